@@ -1,0 +1,1 @@
+"""The readers behind `Network.read`."""

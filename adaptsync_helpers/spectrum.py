@@ -1,0 +1,252 @@
+"""The transverse eigenvalues alpha of A' = A / k.
+
+Ordered by strongly connected parts, A' is block triangular, so its spectrum is that of its diagonal
+blocks. Solving them one by one is exact for chains and trees, where A' is defective and a general
+solver returns noise. A block is *balanced* if some w > 0 gives w_i A_ij = w_j A_ji, as w = 1 does
+for a symmetric block. It is then similar to the symmetric matrix sqrt(A'_ij A'_ji).
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import eigh_tridiagonal
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
+
+_MAX_SYMMETRIC_NODES = 4000
+_MAX_DIRECTED_NODES = 2000
+# Below this, rounding errors in A' would spoil 1 - alpha_max.
+_SMALLEST_GAP = 1e-12
+# From a random start, k Lanczos steps miss the top eigenvalue by a relative e with probability
+# below 1.65 sqrt(N) exp(-(2k - 1) sqrt(e)), however crowded the spectrum (Kuczynski and
+# Wozniakowski's bound). These counts put that near 1e-5 for e = 0.1% and e = 1% respectively.
+_FIRST_STEPS = 300
+_INVERSE_STEPS = 100
+# Lanczos gives up after this many visits to a link or node: some tens of seconds.
+_LANCZOS_WORK = 1e10
+
+
+class Spectrum:
+    """The parts and eigenvalues of one network, each computed when first asked for."""
+
+    def __init__(self, adjacency: sparse.csr_array, row_sums: np.ndarray) -> None:
+        self._row_sums = row_sums
+        count, self._part = csgraph.connected_components(adjacency, connection="strong")
+        self._part_sizes = np.bincount(self._part)
+        self._members = np.argsort(self._part, kind="stable")
+        self._part_starts = np.cumsum(self._part_sizes) - self._part_sizes
+        links = adjacency.tocoo()
+        inside = self._part[links.row] == self._part[links.col]
+        self._is_root = np.ones(count, dtype=bool)
+        self._is_root[self._part[links.row[~inside]]] = False
+        self._blocks = sparse.csr_array(
+            (links.data[inside], (links.row[inside], links.col[inside])), shape=adjacency.shape
+        )
+
+    def roots(self) -> list[tuple[int, ...]]:
+        """The strongly connected parts that receive no input from outside."""
+        spans = zip(self._part_starts[self._is_root], self._part_sizes[self._is_root], strict=True)
+        return sorted(tuple(self._members[start : start + size].tolist()) for start, size in spans)
+
+    @property
+    def fits_dense_solver(self) -> bool:
+        limits = np.where(self._balance[0], _MAX_SYMMETRIC_NODES, _MAX_DIRECTED_NODES)
+        return bool(np.sum((self._part_sizes / limits)[self._part_sizes > 1] ** 2) <= 1.001)
+
+    @cached_property
+    def eigenvalues(self) -> np.ndarray:
+        """All N - 1 transverse eigenvalues."""
+        if not self.fits_dense_solver:
+            raise self._too_large()
+        # Each root has one tangent mode. Only one of them is tangent to the whole network.
+        found = [np.ones(self._is_root.sum() - 1)]
+        for parts, blocks, balanced in self._dense_blocks():
+            if balanced:
+                values = np.linalg.eigvalsh(np.sqrt(blocks * blocks.transpose(0, 2, 1)))
+            else:
+                values = np.sort(np.linalg.eigvals(blocks))
+            found += [values[:, :-1].ravel(), values[~self._is_root[parts], -1]]
+        alphas = np.concatenate(found)
+        imaginary = np.where(np.abs(alphas.imag) > 1e-12, alphas.imag, 0.0)
+        alphas = np.clip(alphas.real, -1.0, 1.0)
+        alphas = np.sort(alphas + 1j * imaginary if imaginary.any() else alphas)
+        alphas.flags.writeable = False
+        return alphas
+
+    @cached_property
+    def eigenvalue_range(self) -> tuple[float, float]:
+        """The smallest and largest transverse eigenvalue of a real spectrum."""
+        several_roots = self._is_root.sum() > 1
+        if self.fits_dense_solver:
+            if np.iscomplexobj(self.eigenvalues):
+                raise ValueError(
+                    "This directed network has complex eigenvalues, which have no smallest and "
+                    "largest. Use .eigenvalues."
+                )
+            alpha_min, alpha_max = self.eigenvalues[[0, -1]]
+        elif self._balance[0].all():
+            gap, top = _laplacian_ends(*self._laplacian(), need_gap=not several_roots)
+            alpha_min, alpha_max = max(1 - top, -1.0), 1 - gap
+        else:
+            raise self._too_large()
+        if not several_roots and 1 - alpha_max < _SMALLEST_GAP:
+            raise ValueError(
+                f"1 - alpha_max is below {_SMALLEST_GAP:g}, too small to compute: parts of this "
+                "network are all but disconnected. Strengthen the weakest links, or study the "
+                "parts separately."
+            )
+        return float(alpha_min), float(alpha_max)
+
+    def _too_large(self) -> ValueError:
+        remedy = (
+            "Use .eigenvalue_range, which needs no dense matrix."
+            if self._balance[0].all()
+            else "Make the links symmetric, study a smaller part, or simulate it directly."
+        )
+        return ValueError(
+            "This network is too large for its full spectrum: its largest strongly connected part "
+            f"has {self._part_sizes.max():,} nodes, and the limit is one symmetric part of "
+            f"{_MAX_SYMMETRIC_NODES:,} nodes, one directed part of {_MAX_DIRECTED_NODES:,}, or "
+            f"smaller parts that add up to as many matrix entries. {remedy}"
+        )
+
+    @cached_property
+    def _balance(self) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each part is balanced, and log w at each node."""
+        size = len(self._part)
+        balanced = np.ones(len(self._part_sizes), dtype=bool)
+        if (self._blocks != self._blocks.T).nnz == 0:
+            return balanced, np.zeros(size)
+        pattern = self._blocks.astype(bool)
+        balanced[self._part[(pattern != pattern.T).tocoo().row]] = False
+        links = self._blocks.tocoo()
+        two_way = balanced[self._part[links.row]]
+        row, col = links.row[two_way], links.col[two_way]
+        if len(row) == 0:
+            return balanced, np.zeros(size)
+
+        def log_ratio(i: np.ndarray, j: np.ndarray) -> np.ndarray:
+            return np.log(self._blocks[j, i]) - np.log(self._blocks[i, j])
+
+        # Fix w along a spanning tree of each part, then check it on every link.
+        firsts = self._members[self._part_starts[balanced]]
+        _, parent, _ = csgraph.dijkstra(
+            pattern, indices=firsts, unweighted=True, min_only=True, return_predecessors=True
+        )
+        children = np.flatnonzero(parent >= 0)
+        log_w = np.zeros(size)
+        if len(children):
+            log_w[children] = log_ratio(children, parent[children])
+        ancestor = np.where(parent >= 0, parent, np.arange(size))
+        for _ in range(size.bit_length()):
+            log_w, ancestor = log_w + log_w[ancestor], ancestor[ancestor]
+        error = np.abs(log_w[row] - log_w[col] - log_ratio(row, col))
+        balanced[self._part[row[error > 1e-10]]] = False
+        return balanced, log_w
+
+    def _dense_blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+        """The diagonal blocks of A', stacked by size and kind so that many small ones are quick."""
+        links = self._blocks.tocoo()
+        weights = links.data / self._row_sums[links.row]
+        place = np.argsort(self._members) - self._part_starts[self._part]
+        kinds = 2 * self._part_sizes + self._balance[0]
+        link_parts = self._part[links.row]
+        for kind in np.unique(kinds):
+            size, balanced = divmod(kind, 2)
+            parts = np.flatnonzero(kinds == kind)
+            chosen = kinds[link_parts] == kind
+            layer = np.searchsorted(parts, link_parts[chosen])
+            blocks = np.zeros((len(parts), size, size))
+            blocks[layer, place[links.row[chosen]], place[links.col[chosen]]] = weights[chosen]
+            yield parts, blocks, bool(balanced)
+
+    def _laplacian(self) -> tuple[sparse.csr_array, np.ndarray]:
+        """A symmetric matrix with the eigenvalues 1 - alpha, and its tangent mode."""
+        scaled = self._blocks.copy()
+        scaled.data = np.sqrt(scaled.data / np.repeat(self._row_sums, np.diff(scaled.indptr)))
+        # A node with no input has a zero row in A', but its mode is the tangent one.
+        diagonal = sparse.diags_array((self._row_sums > 0).astype(float))
+        root = self._part == np.argmax(self._is_root)
+        log_share = self._balance[1][root] + np.log(self._row_sums[root] if root.sum() > 1 else 1)
+        tangent = np.zeros(len(root))
+        tangent[root] = np.exp((log_share - log_share.max()) / 2)
+        return sparse.csr_array(diagonal - scaled * scaled.T), tangent / np.linalg.norm(tangent)
+
+
+def _laplacian_ends(
+    laplacian: sparse.csr_array, tangent: np.ndarray, need_gap: bool
+) -> tuple[float, float]:
+    """The smallest (the gap) and largest eigenvalue, leaving out the tangent mode.
+
+    Lanczos needs about gap**-0.5 steps, which is hopeless on rings and trees. Those have small
+    separators, so they factorize cheaply, and the gap is the top eigenvalue of the inverse.
+    """
+    max_steps = max(_FIRST_STEPS, _LANCZOS_WORK / (laplacian.nnz + 5 * len(tangent)))
+    for steps, gap, top, gap_residual in _lanczos(laplacian.dot, tangent, _FIRST_STEPS):
+        if not need_gap:
+            return 0.0, top
+        if gap_residual <= 1e-4 * gap or gap < _SMALLEST_GAP:
+            return gap, top
+        if steps == _FIRST_STEPS and _factorizes_cheaply(laplacian):
+            shifted = laplacian + _SMALLEST_GAP * sparse.eye_array(len(tangent))
+            factors = splu(shifted.tocsc(), diag_pivot_thresh=0, options={"SymmetricMode": True})
+            _, _, inverse_top, _ = next(_lanczos(factors.solve, tangent, _INVERSE_STEPS))
+            return 1 / inverse_top - _SMALLEST_GAP, top
+        if steps >= max_steps:
+            break
+    raise ValueError(
+        f"alpha_max did not converge: 1 - alpha_max is at most {gap:.2g}, but could be far "
+        "smaller. This happens when a well-connected core has long chains or very weak links "
+        "attached. Remove those, or study a smaller part."
+    )
+
+
+def _lanczos(
+    multiply: Callable[[np.ndarray], np.ndarray], tangent: np.ndarray, first_report: int
+) -> Iterator[tuple[int, float, float, float]]:
+    """Yield (steps, lowest and highest Ritz value, residual of the lowest) every so often.
+
+    Unlike scipy's eigsh this never restarts, which is what stalls on a small gap. It keeps no
+    basis either: lost orthogonality repeats eigenvalues but does not move the extreme ones.
+    """
+
+    def dot(a: np.ndarray, b: np.ndarray) -> float:
+        return float(np.einsum("i,i", a, b))  # BLAS threads cost more than they save here
+
+    vector = np.random.default_rng(0).standard_normal(len(tangent))
+    vector -= dot(tangent, vector) * tangent
+    vector /= np.linalg.norm(vector)
+    previous, length = vector, 0.0
+    diagonal: list[float] = []
+    lengths: list[float] = []
+    while True:
+        following = multiply(vector) - length * previous
+        diagonal.append(dot(vector, following))
+        following -= diagonal[-1] * vector
+        following -= dot(tangent, following) * tangent
+        length = dot(following, following) ** 0.5
+        steps = len(diagonal)
+        exhausted = length <= 1e-14 * abs(diagonal[0])
+        if exhausted or (steps >= first_report and steps % 50 == 0):
+            (lowest, mode), (highest, _) = (
+                eigh_tridiagonal(diagonal, lengths, select="i", select_range=(end, end))
+                for end in (0, steps - 1)
+            )
+            yield steps, lowest[0], highest[0], 0.0 if exhausted else length * abs(mode[-1, 0])
+        if exhausted:
+            return
+        lengths.append(length)
+        previous, vector = vector, following / length
+
+
+def _factorizes_cheaply(laplacian: sparse.csr_array) -> bool:
+    """Whether the network is nearly a tree, or narrow in breadth-first order."""
+    size = laplacian.shape[0]
+    if sparse.triu(laplacian, k=1).nnz < size + 2000:
+        return True
+    order = csgraph.reverse_cuthill_mckee(laplacian, symmetric_mode=True)
+    banded = (laplacian + sparse.eye_array(size, format="csr"))[order][:, order]
+    widths = np.arange(size) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
+    return bool(np.sum(widths.astype(float) ** 2) < 5e10)
