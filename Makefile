@@ -1,0 +1,54 @@
+# Each target installs what it needs into $(VENV). See docs/development.md.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+NOTEBOOKS := $(wildcard notebooks/[0-9][0-9]_*.ipynb)
+
+.PHONY: lab test notebooks bench book assignments test-browser
+
+lab: $(VENV)/.installed-reader
+	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/00_start_here.ipynb
+
+test: export ADAPTSYNC_STRICT = 1
+test: $(VENV)/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2
+	$(if $(NOTEBOOKS),$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env $(NOTEBOOKS))
+
+notebooks: $(VENV)/.installed-reader
+	$(BIN)/python -m tools.build_notebooks $(CHAPTERS)
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m tests.benchmarks
+
+# Built afresh, since an incremental build repeats no warning and keeps removed pages.
+book: $(VENV)/.installed-book
+	rm -rf build/book build/book-cache
+	$(BIN)/python -m sphinx -q -W --keep-going -c book -d build/book-cache . build/book
+	@echo "Open build/book/index.html"
+
+assignments: $(VENV)/.installed-course
+	$(BIN)/python tools/assignments.py build $(if $(SEED),--seed $(SEED))
+
+test-browser: $(VENV)/.installed-browser
+	$(BIN)/pytest tests/browser -s $(if $(CHAPTERS),--chapters="$(CHAPTERS)") \
+		$(if $(SCREENSHOTS),--screenshots="$(SCREENSHOTS)")
+
+EXTRAS_test := [test,course,cluster,book]
+EXTRAS_bench := [peers,cluster]
+EXTRAS_book := [book]
+EXTRAS_course := [course]
+EXTRAS_browser := [browser]
+
+# heyoka's source release needs a C++ toolchain and LLVM, so take only its wheels.
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --only-binary heyoka -e ".$(EXTRAS_$*)"
+	@touch $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "adaptsync needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>/dev/null || echo missing)."; \
+		echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
+	$(PYTHON) -m venv $(VENV)
