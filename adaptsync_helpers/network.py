@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, Literal, NoReturn
 
 import numpy as np
 from scipy import sparse
@@ -73,6 +73,50 @@ class Network:
     def pair(cls) -> "Network":
         """The paper's simplest network: a sender (the maestro) drives one receiver."""
         return cls([[0, 0], [1, 0]], names=("sender", "receiver"))
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO,
+        *,
+        name: str | None = None,
+        layout: Literal["edges", "matrix"] | None = None,
+        directed: bool | None = None,
+        transpose: bool = False,
+        weight: str | int | None = DEFAULT_WEIGHT,
+        header: bool | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+        variable: str | None = None,
+    ) -> "Network":
+        """Read a text edge list or matrix, MatrixMarket, GraphML, GML or .mat file.
+
+        `path` may also be the file's bytes or a binary file object, with `name` for messages.
+        `.summary` tells how the file was understood, and an ambiguous file raises a ValueError
+        that names the option it needs.
+
+        layout: whether a text file holds "edges" or a "matrix".
+        directed: whether edges are one-way. An edge list that does not say is undirected.
+        transpose: reverse every link. Without it, row i, column j is the link from j to i.
+        weight: the name or number (from 1) of the weight column or attribute; None for no weights.
+        header: whether a text file has a row of column names.
+        decimal: the decimal mark, for weights such as 1,234.
+        encoding: a text encoding such as "cp1251".
+        variable: which matrix of a .mat file to take.
+        """
+        # Imported here to keep networkx and scipy.io out of the package's start-up time.
+        from .network_files.options import Options
+        from .network_files.reader import file_name, read_file
+
+        options = Options(layout, directed, transpose, weight, header, decimal, encoding, variable)
+        name = name or file_name(path)
+        try:
+            reading = read_file(path, name, options)
+            network = cls(reading.matrix, reading.names)
+        except ValueError as error:
+            raise ValueError(f"Cannot read {name}: {error}") from None
+        vars(network)["_origin"] = f"Read from {name} as {'; '.join(reading.notes)}"
+        return network
 
     @property
     def adjacency(self) -> sparse.csr_array:

@@ -1,0 +1,76 @@
+"""Bytes to text, whichever editor or spreadsheet saved them."""
+
+import codecs
+import re
+
+import charset_normalizer
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_GUESSED = "(a guess; pass encoding= if names look wrong)"
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, with plain line ends and no byte-order mark, and a note on its encoding."""
+    if encoding := encoding or _marked_encoding(data):
+        try:
+            text = data.decode(encoding)
+        except LookupError:
+            raise ValueError(
+                f"The encoding {encoding!r} is unknown. Pass one such as encoding='cp1252'."
+            ) from None
+        except UnicodeError as error:
+            raise ValueError(
+                f"The file is not valid {encoding} ({error}). Pass the right encoding=."
+            ) from None
+    else:
+        text, encoding = _decode_unmarked(data)
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return text, f"encoding {encoding}"
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Digits and separators leave every other byte of UTF-16 zero.
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(10 * min(even, odd), min(len(data), 2000) / 8):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def _decode_unmarked(data: bytes) -> tuple[str, str]:
+    try:
+        return data.decode("utf-8"), "utf-8"
+    except UnicodeDecodeError:
+        text = data.decode("utf-8", errors="surrogateescape")
+    # Detectors do badly on a few accents among digits, so Western text is recognized here: its
+    # foreign bytes stand alone, and are not the lead bytes of Japanese kana.
+    runs = re.findall("[\udc80-\udcff]+", text)
+    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search("[\udc81-\udc83]", text):
+        western = {
+            0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)
+            for byte in range(128, 256)
+        }
+        mixed = re.search("[^\x00-\x7f\udc80-\udcff]", text)
+        return text.translate(western), f"{'utf-8 mixed with ' if mixed else ''}cp1252 {_GUESSED}"
+    foreign_lines = [line for line in data.splitlines() if not line.isascii()]
+    for guess in charset_normalizer.from_bytes(b"\n".join(foreign_lines[:2000])):
+        try:
+            if "0,1\t;\n".encode(guess.encoding) == b"0,1\t;\n":
+                return data.decode(guess.encoding), f"{guess.encoding} {_GUESSED}"
+        except UnicodeError:
+            continue
+    raise ValueError(
+        "The file is not UTF-8, and its encoding could not be recognized. "
+        "Pass it, as in encoding='cp1252', or save the file as UTF-8."
+    )

@@ -1,0 +1,80 @@
+"""GraphML and GML, through networkx."""
+
+import re
+from collections import Counter
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+from networkx.readwrite.graphml import GraphMLReader
+
+from .edge_columns import WEIGHT_NAMES
+from .links import DEFAULT_WEIGHT, Reading, check_node_count, from_graph
+from .options import Options
+
+# What networkx's parsers raise on a damaged file.
+_DAMAGE = (nx.NetworkXError, ParseError, ValueError, LookupError, TypeError, AttributeError)
+
+
+def read_graphml(text: str, options: Options) -> Reading:
+    check_node_count(text.count("<node "))
+    reader = GraphMLReader(force_multigraph=True)
+    text = text.lstrip().replace("<graphml>", f'<graphml xmlns="{reader.NS_GRAPHML}">', 1)
+    try:
+        graphs = list(reader(string=text))
+    except _DAMAGE as error:
+        raise ValueError(f"This is not valid GraphML ({error}). Export it again.") from None
+    if len(graphs) != 1:
+        raise ValueError(f"The file holds {len(graphs)} GraphML graphs. Save one graph to a file.")
+    graph = graphs[0]
+    for _, _, data in graph.edges(data=True):
+        data.pop("id", None)
+        data.update(graph.graph.get("edge_default", {}) | data)
+    return _reading(graph, "GraphML", options)
+
+
+def read_gml(text: str, options: Options) -> Reading:
+    check_node_count(len(re.findall(r"\bnode\s*\[", text)))
+
+    def repair(token: re.Match[str]) -> str:
+        if token["opening"]:  # networkx refuses repeated edges unless told to expect them
+            return token[0] + " multigraph 1 "
+        if token["mantissa"]:  # and takes 1e-5 for the number 1 followed by a key
+            return token["mantissa"] + ".0"
+        return token[0]
+
+    text = re.sub(
+        r'"[^"]*"|#.*|(?P<opening>\bgraph\s*\[)|(?<![\w.])(?P<mantissa>\d+)(?=[eE][+-]?\d)',
+        repair,
+        text,
+    )
+    try:
+        graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)
+    except (*_DAMAGE, RecursionError) as error:
+        raise ValueError(f"This is not valid GML ({error}). Export it again.") from None
+    return _reading(graph, "GML", options)
+
+
+def _reading(graph: Any, format_name: str, options: Options) -> Reading:
+    if options.directed and not graph.is_directed():
+        raise ValueError(
+            "The file declares its edges undirected. Leave out directed=True, or change the "
+            "declaration in the file."
+        )
+    weight = None if options.weight is None else str(options.weight)
+    if weight == DEFAULT_WEIGHT:
+        keys = {key.casefold(): key for _, _, data in graph.edges(data=True) for key in data}
+        weight = next((keys[name] for name in WEIGHT_NAMES if name in keys), weight)
+    reading = from_graph(graph, weight, options.directed)
+    labels = [
+        str(data.get("label", data.get("name", ""))).strip() or str(node)
+        for node, data in graph.nodes(data=True)
+    ]
+    uses = Counter(labels)
+    names = [
+        label if uses[label] == 1 else f"{label} ({node})"
+        for label, node in zip(labels, graph, strict=True)
+    ]
+    one_way = graph.is_directed() and options.directed is not False
+    direction = "each edge is a link from source to target" if one_way else "edges link both ways"
+    return Reading(reading.matrix, names, [format_name, direction, *reading.notes])

@@ -1,0 +1,162 @@
+"""Text to rows of cells: comments, separators, quotes and padding."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .links import counted, quoted
+from .numerals import is_number
+
+# How far down a title, export details and a header may reach.
+PREAMBLE_ROWS = 30
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_COMMENT_MARKS = ("#", "%", "//", "```")
+_TRAILING_COMMENT = re.compile(r"[ \t]+[#%] [^\",;\t]*$")
+# What networkx's write_edgelist puts after each edge.
+_ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}\s*$")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that hold something, without empty cells at their ends."""
+
+    rows: list[Row]
+    comments: dict[int, str]
+    separator: str
+    notes: list[str]
+
+    def split(self, line: str) -> list[str]:
+        return _split(line, self.separator)
+
+
+def usual_width(rows: list[Row]) -> int:
+    """The commonest number of cells; a tie goes to the lower rows, as titles are on top."""
+    return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+
+
+def skipped_note(rows: list[Row]) -> list[str]:
+    if not rows:
+        return []
+    first = quoted(" ".join(rows[0].cells))
+    return [f"{counted(len(rows), 'row')} above the data skipped, starting with {first}"]
+
+
+def read_table(text: str, weight: str | int | None) -> Table:
+    text = unicodedata.normalize("NFC", re.sub("[\0\x1a\u200b]", "", text))
+    lines: dict[int, str] = {}
+    comments: dict[int, str] = {}
+    separator = None
+    for number, line in enumerate(text.split("\n"), start=1):
+        bare = line.strip()
+        if not lines and (declared := re.fullmatch(r'"?sep=(.)"?', line, re.IGNORECASE)):
+            separator = declared[1]
+        elif bare.startswith(_COMMENT_MARKS):
+            comments[number] = bare
+        elif bare:
+            if "# " in line or "% " in line:
+                line = _TRAILING_COMMENT.sub("", line)
+            lines[number] = _attribute_as_cell(line, weight) if bare.endswith("}") else line
+
+    separator = separator or _find_separator(list(lines.values()))
+    rows = []
+    for number, line in lines.items():
+        if '"' in line and _cells(line, separator)[-1].endswith("\n"):
+            raise ValueError(
+                f"Line {number} opens a quotation that it does not close. "
+                "Remove the quote mark, or the line break inside the cell."
+            )
+        if cells := _split(line, separator):
+            rows.append(Row(number, cells))
+    if not rows:
+        raise ValueError(
+            "The file is empty, or holds only comments (lines that start with # or %)."
+        )
+    # A table that was pasted into a spreadsheet away from its first column.
+    while not any(row.cells[0] for row in rows):
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+    notes = [f"separated by {_SEPARATORS.get(separator, repr(separator))}"]
+    if comments:
+        notes.append(f"{counted(len(comments), 'comment line')} skipped")
+    return Table(rows, comments, separator, notes)
+
+
+def _attribute_as_cell(line: str, weight: str | int | None) -> str:
+    attributes = _ATTRIBUTES.search(line)
+    if attributes is None:
+        return line
+    value = re.search(rf"'{re.escape(str(weight))}': (?:np\.\w+\()?([^,)}}]+)", attributes[0])
+    if value is None and weight not in (None, "weight"):
+        raise ValueError(f"The edge {quoted(line)} has no {weight!r}. Pass another weight=.")
+    return line[: attributes.start()] + (value[1] if value else "1")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.replace("\t", " ").strip(" ")
+    if '"' not in line:
+        cells = line.split(separator)
+        return [cell for cell in cells if cell] if separator == " " else cells
+    try:
+        return next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"The line {quoted(line)} is not a table row ({error}).") from None
+
+
+def _split(line: str, separator: str) -> list[str]:
+    cells = [cell.strip() for cell in _cells(line, separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _find_separator(lines: list[str]) -> str:
+    # The end of a file is free of titles.
+    sample = [line for line in lines[-200:] if line.strip(" \t,;|")][-20:]
+    words = [_split(line, " ") for line in sample]
+    for separator in "\t;|,":
+        fits = [len(_cells(line, separator)) > 1 for line in sample]
+        if not fits or not (2 * sum(fits) > len(fits) or all(fits[-2:])):
+            continue
+        if separator == "\t" and _mixes_tabs_and_spaces(sample, words):
+            return " "
+        if separator == "\t" and all(re.search("[,;] *\t", line) for line in sample):
+            continue  # tabs that only pad another separator
+        if separator == "," and _commas_are_decimal(words):
+            return " "
+        return separator
+    return " "
+
+
+def _mixes_tabs_and_spaces(sample: list[str], words: list[list[str]]) -> bool:
+    """Whether numbers are lined up with both, as in "1 2<tab>0.5"."""
+    numeric = [(line, row) for line, row in zip(sample, words, strict=True) if is_number(row[0])]
+    return (
+        len({len(row) for _, row in numeric}) == 1
+        and all(is_number(word) for _, row in numeric for word in row)
+        and any(
+            " " in cell and not is_number(cell)
+            for line, _ in numeric
+            for cell in _split(line, "\t")
+        )
+    )
+
+
+def _commas_are_decimal(words: list[list[str]]) -> bool:
+    """Whether the rows are like "a b 0,5" rather than "New York,Boston"."""
+    with_commas = [row for row in words if "," in "".join(row)][-5:]
+    verdicts = [
+        all(is_number(word) for word in row if "," in word)
+        and (len(row) > 2 or (len(row) == 2 and is_number(row[0])))
+        for row in with_commas
+    ]
+    # The first of them may be a title.
+    return all(verdicts[1:] or verdicts)
