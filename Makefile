@@ -40,7 +40,7 @@ EXTRAS_test := [test,course,cluster,book]
 EXTRAS_bench := [peers,cluster]
 EXTRAS_book := [book]
 EXTRAS_course := [course]
-EXTRAS_browser := [browser]
+EXTRAS_browser := [browser,book]
 
 # heyoka's source release needs a C++ toolchain and LLVM, so take only its wheels.
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
