@@ -1,0 +1,94 @@
+"""The `adaptsync` command, from a checkout and from a wheel."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from adaptsync_helpers import cli
+
+ROOT = Path(__file__).parents[1]
+FILES = {
+    "notebooks/00_start_here.ipynb": "[a](../docs/page.md#top) [b](assignments/01_task.ipynb)",
+    "notebooks/00_start_here.py": "",
+    "notebooks/.ipynb_checkpoints/00_start_here-checkpoint.ipynb": "",
+    "notebooks/data/ring.edges": "0 1",
+    "notebooks/assignments/01_task.ipynb": "[a](../../docs/page.md)",
+    "notebooks/assignments/masters/01_task.ipynb": "the answers",
+    "docs/page.md": "[a](../notebooks/00_start_here.ipynb)",
+}
+COPY = {
+    "00_start_here.ipynb": "[a](docs/page.md#top) [b](assignments/01_task.ipynb)",
+    "data/ring.edges": "0 1",
+    "assignments/01_task.ipynb": "[a](../docs/page.md)",
+    "docs/page.md": "[a](../00_start_here.ipynb)",
+}
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    root = tmp_path / "checkout"
+    for name, text in FILES.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    monkeypatch.setattr(cli, "source_root", lambda: root)
+    monkeypatch.chdir(tmp_path)
+    return root
+
+
+def test_editable_install_finds_the_checkout():
+    assert cli.source_root() == ROOT.resolve()
+
+
+def test_copy_has_working_links_and_no_masters(checkout):
+    assert cli.main(["--no-launch"]) == 0
+    assert contents(Path("adaptsync-notebooks")) == COPY
+
+
+def test_second_run_keeps_edits_and_restores_what_is_missing(checkout, capsys):
+    cli.main(["mine", "--no-launch"])
+    Path("mine/00_start_here.ipynb").write_text("my edit")
+    Path("mine/data/ring.edges").unlink()
+    cli.main(["mine", "--no-launch"])
+    assert contents(Path("mine")) == COPY | {"00_start_here.ipynb": "my edit"}
+    assert capsys.readouterr().out.endswith("again.\n  00_start_here.ipynb\n")
+
+
+def test_folder_that_is_a_file_gets_a_message(checkout, capsys):
+    Path("taken").write_text("")
+    with pytest.raises(SystemExit, match="1"):
+        cli.main(["taken", "--no-launch"])
+    assert "cannot copy to taken" in capsys.readouterr().err
+
+
+def test_launch_opens_the_first_chapter_in_the_folder(checkout, monkeypatch):
+    Path("stub").mkdir()
+    Path("stub/jupyterlab.py").write_text("import sys\nopen(sys.argv[-1])\nsys.exit(7)")
+    monkeypatch.setenv("PYTHONPATH", str(Path("stub").resolve()))
+    assert cli.main(["my folder"]) == 7
+
+
+def test_wheel_built_from_the_sdist_carries_what_a_reader_needs(checkout, tmp_path):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, checkout)
+    (checkout / "adaptsync_helpers").mkdir()
+    (checkout / "adaptsync_helpers/__init__.py").touch()
+    shutil.copy(cli.__file__, checkout / "adaptsync_helpers")
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", checkout], check=True)
+
+    with zipfile.ZipFile(next(checkout.glob("dist/*.whl"))) as wheel:
+        wheel.extractall("site")
+        assert not [name for name in wheel.namelist() if "masters" in name or "checkpoint" in name]
+    entry_points = next(Path("site").glob("*.dist-info/entry_points.txt")).read_text()
+    assert "adaptsync = adaptsync_helpers.cli:main" in entry_points
+    command = [sys.executable, "-m", "adaptsync_helpers.cli", tmp_path / "mine", "--no-launch"]
+    subprocess.run(command, cwd="site", check=True)
+    assert contents(Path("mine")) == COPY
