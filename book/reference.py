@@ -1,0 +1,94 @@
+"""A Sphinx extension that writes the API reference from the package's plain-text docstrings."""
+
+import functools
+import importlib
+import inspect
+import re
+from types import ModuleType
+from typing import Any
+
+from sphinx.application import Sphinx
+
+MODULES = {
+    "Numerics": "adaptsync_helpers",
+    "Plots": "adaptsync_helpers.plots",
+    "Controls": "adaptsync_helpers.controls",
+}
+
+
+def public_names(module: ModuleType) -> list[str]:
+    """`__all__`, or else the public functions and classes that the module itself defines."""
+    if hasattr(module, "__all__"):
+        return [name for name in module.__all__ if not inspect.ismodule(getattr(module, name))]
+    return [
+        name
+        for name, value in vars(module).items()
+        if not name.startswith("_")
+        and callable(value)
+        and getattr(value, "__module__", "").startswith(module.__name__)
+    ]
+
+
+def markdown(docstring: str) -> str:
+    """Only backticks and indented blocks are markup in a docstring."""
+    lines = []
+    for line in docstring.splitlines():
+        if line.startswith("  "):
+            lines.append(line if line.startswith("    ") else f"    {line.lstrip()}")
+        else:
+            lines.append(re.sub(r"(`[^`]*`)|[*_<$\[\\]", lambda m: m[1] or f"\\{m[0]}", line))
+    return re.sub(r"^(\S.*:)\n(?=    )", r"\1\n\n", "\n".join(lines), flags=re.MULTILINE)
+
+
+def signature(value: Any) -> str:
+    """The arguments and defaults, without annotations, which would bury them."""
+    parameters = [
+        p.replace(annotation=p.empty)
+        for p in inspect.signature(value).parameters.values()
+        if p.name != "self" and not p.name.startswith("_")
+    ]
+    return re.sub(r"<(?:function )?([^ >]*)[^>]*>", r"\1", str(inspect.Signature(parameters)))
+
+
+def directive(kind: str, head: str, body: str, depth: int = 4) -> str:
+    return f"\n{'`' * depth}{{py:{kind}}} {head}\n\n{body}\n{'`' * depth}\n"
+
+
+def members(cls: type) -> str:
+    text = ""
+    for name, member in vars(cls).items():
+        if name.startswith("_"):
+            continue
+        if isinstance(member, property | functools.cached_property):
+            text += directive("property", name, markdown(inspect.getdoc(member) or ""))
+        elif inspect.isfunction(member) or isinstance(member, classmethod | staticmethod):
+            method = getattr(cls, name)
+            kind = "method" if inspect.isfunction(member) else type(member).__name__
+            doc = markdown(inspect.getdoc(method) or "")
+            text += directive(kind, name + signature(method), doc)
+    return text
+
+
+def entry(name: str, value: Any) -> str:
+    doc = markdown(inspect.getdoc(value) or "")
+    if inspect.isclass(value):
+        arguments = "" if issubclass(value, BaseException) else signature(value)
+        text = directive("class", name + arguments, f"{doc}\n{members(value)}", depth=5)
+    elif callable(value):
+        text = directive("function", name + signature(value), doc)
+    else:
+        text = directive("data", name, f"    {value!r}")
+    return f"\n### `{name}`\n{text}"
+
+
+def write_reference(app: Sphinx, page: str, source: list[str]) -> None:
+    if page != "book/api":
+        return
+    for title, name in MODULES.items():
+        module = importlib.import_module(name)
+        source[0] += f"\n## {title}\n" + directive("module", name, markdown(module.__doc__ or ""))
+        source[0] += "".join(entry(n, getattr(module, n)) for n in public_names(module))
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", write_reference)
