@@ -1,0 +1,105 @@
+"""Each chapter, run and played with in JupyterLab."""
+
+import time
+from functools import partial
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.lab import REDRAW_MS
+
+EDGE_LIST = b"0 1\n1 2\n2 3\n3 4\n4 0\n0 2\n"
+LONG_CELL = """\
+import numpy as np
+import adaptsync_helpers as ah
+ah.msf(ah.rossler(), 1.0, nu=2.0, duration=100.0)  # So that it is not compiling when interrupted.
+print("started", flush=True)
+ah.msf(ah.rossler(), np.linspace(0, 10, 2000), nu=2.0, duration=1e7)"""
+
+
+def move_everything(control):
+    """Each slider to both ends and each dropdown to every option, and then back."""
+    for slider in control.sliders:
+        home, seconds = slider.position(), []
+        for position in (0, 1, home):
+            if position != slider.position():
+                what = f"{slider.label} at {position:.0%}"
+                seconds.append(control.redraw(partial(slider.drag, position), what))
+        print(f"  {slider.label}: " + ", ".join(f"{s:.2f} s" for s in seconds))
+    for dropdown in control.dropdowns:
+        home = dropdown.evaluate("select => select.selectedIndex")
+        options = dropdown.locator("option").all_text_contents()
+        for index in [*(i for i in range(len(options)) if i != home), home]:
+            seconds = control.redraw(partial(dropdown.select_option, index=index), options[index])
+            print(f"  {options[index]}: {seconds:.2f} s")
+
+
+def drag_rapidly(control):
+    """However many values are passed on the way, the figure must end as the last one's."""
+    slider = control.sliders[0]
+    if slider.position() != 1:
+        control.redraw(partial(slider.drag, 1), slider.label)
+    expected = control.figure()
+    control.redraw(partial(slider.drag, 0), slider.label)
+    for position in (0.8, 0.2, 0.6, 0.1, 0.7, 0.3, 1):
+        slider.drag(position)
+    for key in ["ArrowLeft"] * 5 + ["End"]:  # Keys release faster than any mouse.
+        slider.handle.press(key)
+    control.settle()
+    assert slider.position() == 1
+    assert np.array_equal(control.figure(), expected), "the figure is not the final value's"
+
+
+def upload_network(page):
+    report = page.locator(".adaptsync-report").first
+    before = report.text_content()
+    with page.expect_file_chooser() as chooser:
+        page.locator(".adaptsync-upload").first.click()
+    chooser.value.set_files({"name": "ring.edges", "mimeType": "text/plain", "buffer": EDGE_LIST})
+    expect(report).not_to_have_text(before, timeout=REDRAW_MS)
+    expect(page.get_by_text("Computing…", exact=True)).to_have_count(0, timeout=REDRAW_MS)
+    assert report.text_content().strip() not in ("", before.strip())
+
+
+def test_chapter(chapter, open_notebook, pytestconfig):
+    notebook = open_notebook(chapter)
+    # JupyterLab unfolds a cell's output when it runs, but must leave the source folded.
+    solutions = notebook.page.locator(".jp-CodeCell", has_text="# Solution")
+    expect(solutions.locator(".jp-OutputArea-output:visible")).to_have_count(0)
+    notebook.watch_kernel()
+    start = time.perf_counter()
+    notebook.run_all()
+    print(f"\n{chapter}: Run All {time.perf_counter() - start:.0f} s")
+    if folder := pytestconfig.getoption("screenshots"):
+        notebook.save_screenshots(folder, chapter)
+
+    expect(solutions.locator(".cm-content:visible")).to_have_count(0)
+    controls = notebook.controls()
+    code = [
+        cell["source"]
+        for cell in notebook.cells()
+        if cell["cell_type"] == "code" and "solution" not in cell["metadata"].get("tags", [])
+    ]
+    assert len(controls) >= sum("explore(" in source for source in code), "a control is missing"
+    for control in controls:
+        move_everything(control)
+    if with_sliders := [control for control in controls if control.sliders]:
+        drag_rapidly(with_sliders[0])
+    if chapter.startswith("09"):
+        upload_network(notebook.page)
+    notebook.assert_no_errors()
+
+
+def test_interrupt_and_go_on(open_notebook):
+    notebook = open_notebook("00_start_here")
+    output = notebook.start_cell(LONG_CELL)
+    expect(output).to_contain_text("started", timeout=180_000)
+    notebook.page.wait_for_timeout(3000)
+    notebook.page.locator('.jp-Toolbar [data-command="notebook:interrupt-kernel"]').click()
+    start = time.perf_counter()
+    expect(output).to_contain_text("KeyboardInterrupt", timeout=REDRAW_MS)
+    notebook.wait(REDRAW_MS)
+    print(f"\nInterrupted in {time.perf_counter() - start:.2f} s")
+
+    output = notebook.start_cell("bool(ah.msf(ah.rossler(), 0.0, duration=2e3).value > 0)")
+    expect(output).to_contain_text("True", timeout=REDRAW_MS)
