@@ -13,21 +13,18 @@ _SOURCE = re.compile("(source|from|src)(node)?(id|name)?")
 _TARGET = re.compile("(target|to|dst|dest|tgt)(node)?(id|name)?")
 # Column names that are also plausible names of nodes.
 _OTHER_ENDS = [
-    pair.split()
-    for pair in [
-        "sender receiver",
-        "origin destination",
-        "pre post",
-        "presynaptic postsynaptic",
-        "start end",
-        "tail head",
-        "u v",
-        "i j",
-        "node1 node2",
-        "nodea nodeb",
-        "id1 id2",
-        "vertex1 vertex2",
-    ]
+    ("sender", "receiver"),
+    ("origin", "destination"),
+    ("pre", "post"),
+    ("presynaptic", "postsynaptic"),
+    ("start", "end"),
+    ("tail", "head"),
+    ("u", "v"),
+    ("i", "j"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("id1", "id2"),
+    ("vertex1", "vertex2"),
 ]
 WEIGHT_NAMES = ("weight", "weights", "value", "strength", "w")
 _NOT_WEIGHTS = ("", "id", "edgeid", "index", "key", "label", "time", "timestamp", "date", "year")
@@ -85,12 +82,17 @@ def find_unnamed_columns(table: Table, options: Options) -> Columns:
     else:
         while top < min(PREAMBLE_ROWS, len(rows) - 1) and _is_above_data(rows, top, width, options):
             top += 1
-    if top == 0 or options.header is False or len(rows[top - 1].cells) != width:
+    if options.header is None:
+        _refuse_counts_row(rows[top], rows[top + 1 :])
+    candidates = [row for row in reversed(rows[:top]) if len(row.cells) == width]
+    if not candidates or options.header is False:
         return Columns(rows[:top], None, rows[top:], 0, 1)
-    header = rows[top - 1].cells
+    # Rows of units or group names have fewer words than the header.
+    line, header = max(candidates, key=lambda row: sum(bool(plain(cell)) for cell in row.cells))
+    skipped = [row for row in rows[:top] if row.line != line]
     not_nodes = ("", "id", "index", *WEIGHT_NAMES, plain(str(options.weight)))
     nodes = [i for i, name in enumerate(header) if plain(name) not in not_nodes]
-    return Columns(rows[: top - 1], header, rows[top:], *(nodes[:2] if len(nodes) > 1 else (0, 1)))
+    return Columns(skipped, header, rows[top:], *(nodes[:2] if len(nodes) > 1 else (0, 1)))
 
 
 def find_weight_column(columns: Columns, weight: str | int | None, konect: bool) -> int | None:
@@ -149,6 +151,17 @@ def _end_columns(cells: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def _refuse_counts_row(first: Row, below: list[Row]) -> None:
+    """Some edge lists open with their numbers of nodes and edges."""
+    if len(first.cells) != 2 or first.cells[1] != str(len(below)):
+        return
+    if first.cells[0] == str(len({end for row in below for end in row.cells[:2]})):
+        raise ValueError(
+            f"Line {first.line} could be an edge, or the numbers of nodes and edges. Start it with "
+            "# to skip it, or pass header=False to keep it."
+        )
+
+
 def _is_above_data(rows: list[Row], top: int, width: int, options: Options) -> bool:
     """Whether a row is a title or header. One that names a node of the network never is."""
     line, cells = rows[top]
@@ -157,7 +170,8 @@ def _is_above_data(rows: list[Row], top: int, width: int, options: Options) -> b
         return True
     if all(map(is_number, ends)):
         return False
-    if len(cells) <= width and any(end in row.cells[:2] for row in below for end in ends if end):
+    names_a_node = any(end in row.cells[:2] for row in below for end in ends if end)
+    if names_a_node and len(cells) <= width + 1:
         return False
     if len(cells) != width:
         return True

@@ -98,20 +98,27 @@ def _number_nodes(
         return [str(number) for number in ordered], {c: place[n] for c, n in numbers.items()}
 
     if options.layout is None:
-        for column in (sources, targets):
-            if all(map(is_number, column)) and (odd := [c for c in column if c not in numbers]):
-                raise ValueError(
-                    f"{quoted(odd[0])} looks like a weight, but stands where an edge list has a "
-                    "node, and the table is not a square matrix. Check the columns, or pass "
-                    "layout='edges' if it is a node's name."
-                )
-    first_spelling: dict[str, str] = {}
-    for cell in cells:
-        key = unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
-        if (other := first_spelling.setdefault(key, cell)) != cell:
-            notes.append(f"look-alike names such as {quoted(other)} and {quoted(cell)} kept apart")
-            break
+        _check_names(sources, targets, cells)
     return cells, {cell: i for i, cell in enumerate(cells)}
+
+
+def _check_names(sources: list[str], targets: list[str], names: list[str]) -> None:
+    """Stop at names that suggest a misplaced column or a typing slip."""
+    remedy = "or pass layout='edges' to take the names as they stand."
+    for column in (sources, targets):
+        if all(map(is_number, column)) and (odd := [c for c in column if whole_number(c) is None]):
+            raise ValueError(
+                f"{quoted(odd[0])} looks like a weight, but stands where an edge list has a node, "
+                f"and the table is not a square matrix. Check the columns, {remedy}"
+            )
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (other := first_spelling.setdefault(key, name)) != name:
+            raise ValueError(
+                f"{quoted(other)} and {quoted(name)} could be one node or two. "
+                f"Spell them alike, {remedy}"
+            )
 
 
 def _check_hidden_edges(table: Table, names: list[str]) -> None:

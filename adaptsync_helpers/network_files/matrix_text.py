@@ -147,13 +147,14 @@ def _could_be_edges(grid: _Grid) -> bool:
 
 
 def _column_order(row_names: list[str], column_names: list[str]) -> list[int]:
-    position = {name: i for i, name in enumerate(column_names)}
-    if set(position) == set(row_names):
-        return [position[name] for name in row_names]
+    for spell in (str, str.casefold):
+        position = {spell(name): i for i, name in enumerate(column_names)}
+        if len(position) == len(row_names) and set(position) == set(map(spell, row_names)):
+            return [position[spell(name)] for name in row_names]
     # Columns that R or pandas merely numbered.
     if _counts_up([re.sub("^[VX]", "", name) for name in column_names]):
         return list(range(len(row_names)))
-    stray = next(name for name in row_names if name not in position)
+    stray = next(name for name in row_names if name not in column_names)
     raise ValueError(
         f"The row {quoted(stray)} has no column of that name. Give rows and columns the same "
         "names, or pass header=False to take the columns in the order of the rows."

@@ -15,7 +15,7 @@ PREAMBLE_ROWS = 30
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT_MARKS = ("#", "%", "//", "```")
-_TRAILING_COMMENT = re.compile(r"[ \t]+[#%] [^\",;\t]*$")
+_TRAILING_COMMENT = re.compile(r"(?<=[^ \t])[ \t]+[#%] [^\",;\t]*$")
 # What networkx's write_edgelist puts after each edge.
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}\s*$")
 
@@ -62,13 +62,15 @@ def read_table(text: str, weight: str | int | None) -> Table:
         elif bare.startswith(_COMMENT_MARKS):
             comments[number] = bare
         elif bare:
-            if "# " in line or "% " in line:
-                line = _TRAILING_COMMENT.sub("", line)
             lines[number] = _attribute_as_cell(line, weight) if bare.endswith("}") else line
 
-    separator = separator or _find_separator(list(lines.values()))
+    separator = separator or _find_separator(list(lines.values())[-200:])
     rows = []
     for number, line in lines.items():
+        remark = _TRAILING_COMMENT.search(line) if "# " in line or "% " in line else None
+        # Where names may hold spaces, "Room # 5" is a name.
+        if remark and (separator == " " or line[remark.start() - 1].isdigit()):
+            line = line[: remark.start()]
         if '"' in line and _cells(line, separator)[-1].endswith("\n"):
             raise ValueError(
                 f"Line {number} opens a quotation that it does not close. "
@@ -120,7 +122,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _find_separator(lines: list[str]) -> str:
     # The end of a file is free of titles.
-    sample = [line for line in lines[-200:] if line.strip(" \t,;|")][-20:]
+    sample = [_TRAILING_COMMENT.sub("", line) for line in lines if line.strip(" \t,;|")][-20:]
     words = [_split(line, " ") for line in sample]
     for separator in "\t;|,":
         fits = [len(_cells(line, separator)) > 1 for line in sample]
