@@ -52,8 +52,8 @@ class Notebook:
         self.start("notebook:run-all-cells")
         self.wait()
         self.assert_no_errors()
-        cells = self.cells()
-        assert all(c["execution_count"] for c in cells if c["cell_type"] == "code" and c["source"])
+        code = [cell for cell in self.cells() if cell["cell_type"] == "code" and cell["source"]]
+        assert all(cell["execution_count"] for cell in code), "Run All stopped early"
         # Widgets appear a moment after their cell ends.
         expect(self.page.get_by_text("Loading widget...")).to_have_count(0, timeout=REDRAW_MS)
         self.page.wait_for_timeout(1000)
@@ -77,11 +77,12 @@ class Notebook:
         return self.page.locator(".jp-Notebook .jp-Cell").nth(index).locator(".jp-OutputArea")
 
     def assert_no_errors(self):
-        assert self.page.locator(ERRORS).all_text_contents() == []
+        shown = self.page.locator(ERRORS).all_text_contents()
+        assert not shown, "\n".join(shown)
         expect(self.page.get_by_text("Error displaying widget")).to_have_count(0)
         # An exception in a widget's callback goes to the log console, not to a cell.
         logged = self.page.evaluate("window.kernelErrors ?? []")
-        assert logged == []
+        assert not logged, "\n".join(logged)
 
     def watch_kernel(self):
         """Record every traceback and warning from now on, wherever JupyterLab would show it."""
