@@ -1,1 +1,18 @@
-"""Helpers for the adaptsync notebooks."""
+"""Helpers for the adaptsync notebooks.
+
+The numerics are exported here. Figures and widgets are in `plots` and `controls`, which are
+imported on their own, so that a script or a cluster worker never loads matplotlib or ipywidgets.
+"""
+
+from .attractors import Attractor, Trajectory, attractor, trajectory
+from .bursts import Bursts, find_bursts
+from .drift import Drift
+from .invariant import Equilibrium, equilibria, invariant_sets
+from .master_stability import MSF, msf
+from .network import Network
+from .orbits import Orbit, Piercings, periodic_orbits, piercings
+from .oscillator import Oscillator
+from .protocol import Classification, classify
+from .ranges import regime, stable_ranges, synchronizability
+from .simulation import Run, simulate
+from .systems import chen, chua, hindmarsh_rose, lorenz, rossler

@@ -1,0 +1,126 @@
+"""Batches of sender and receiver runs for `classify`, each stopped once its outcome is settled."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _kernels, _nonlinear
+from ._coupling import Coupling
+from ._sweep import Pulse
+from .attractors import Attractor, random_state
+from .oscillator import Oscillator
+
+CONVERGED, SEPARATED, DIVERGED, RAN_OUT = range(4)
+_STEPS_PER_LOOK = 1000
+_STEPS_PER_CALL = 20_000
+_SHRUNK_FOR_GOOD = math.log(1e-40)
+_ROUND_OFF = 1e-16
+_LOOKS_APART = 200  # this many in a row, and the receiver has left for good
+
+
+class Batch(NamedTuple):
+    """`points` has rows gamma, nu, phi, step, and the number that seeds each sender."""
+
+    osc: Oscillator
+    found: Attractor
+    coupling: Coupling
+    error_unit: float
+    threshold: float
+    duration: float
+    seed: int
+    points: np.ndarray
+
+
+class _Pairs:
+    """The lanes of the `pair` kernel. Settled runs are dropped, so the rest go faster."""
+
+    def __init__(self, batch: Batch, parameters: np.ndarray, steps_per_call: int) -> None:
+        osc, found, (gamma, nu, phi, step, numbers) = batch.osc, batch.found, batch.points
+        generators = (np.random.default_rng([batch.seed, int(number)]) for number in numbers)
+        starts = np.array([random_state(osc, found, rng) for rng in generators])
+        average = _nonlinear.starting_average(found, batch.coupling, osc.H(starts), nu)
+        average /= np.where(nu > 0, nu, 1.0)
+        self._batch, self._kernel, self._parameters = batch, _kernels.pair_of(osc), parameters
+        self._steps = min(steps_per_call, math.ceil(batch.duration / step.min()))
+        self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
+        step = batch.duration / (self._calls * self._steps)
+        rows = [starts.T, starts.T, average, average, gamma, nu, phi, step, np.zeros(len(nu))]
+        self._lanes = _kernels.in_lanes(np.vstack(rows))
+        self._escape = _nonlinear.escape_size(found)
+        self.running = np.arange(len(nu))
+        self.result = np.zeros((3, len(nu)))  # outcome, peak error, time
+
+    @property
+    def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Views of the running senders, receivers, p and q."""
+        size, lanes = len(self._batch.osc.states), self._lanes[:, : len(self.running)]
+        return lanes[:size], lanes[size : 2 * size], lanes[2 * size], lanes[2 * size + 1]
+
+    def advance(self, pulse: Pulse) -> tuple[np.ndarray, np.ndarray]:
+        """Each run's peak error during one more call (inf if it diverged), and if it is over."""
+        count = len(self.running)
+        padded = -(-count // 8) * 8  # whole SIMD registers
+        self._lanes[-1], self._lanes[:, count:padded] = 0, self._lanes[:, :1]
+        self._kernel.advance(self._lanes.reshape(-1), padded, self._steps, self._parameters)
+        self._made += 1
+        is_bounded = (np.abs(self.parts[1]) < self._escape).all(axis=0)
+        errors = np.where(is_bounded, self._lanes[-1, :count] / self._batch.error_unit, np.inf)
+        shares = self._made / self._calls[self.running]
+        self.result[1, self.running] = np.maximum(self.result[1, self.running], errors)
+        self.result[2, self.running] = shares * self._batch.duration
+        pulse(1 - (1 - shares).sum() / len(self._calls))
+        return errors, shares >= 1
+
+    def settle(self, outcomes: dict[int, np.ndarray]) -> None:
+        """Give each run the first outcome that holds for it, and drop it."""
+        is_open = np.ones(len(self.running), dtype=bool)
+        for outcome, holds in outcomes.items():
+            self.result[0, self.running[is_open & holds]] = outcome
+            is_open &= ~holds
+        self._lanes[:, : is_open.sum()] = self._lanes[:, np.flatnonzero(is_open)]
+        self.running = self.running[is_open]
+
+
+def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray:
+    """Identical systems, started `displacement` apart.
+
+    Round-off would lock a pair that came within 1e-16, even an unstable one. So a separation that
+    has shrunk is scaled back up to `displacement`, where it still evolves linearly, and `debt`
+    keeps the logarithm of the factor. Growth pays the debt off before it counts.
+    """
+    pairs = _Pairs(batch, np.tile(batch.osc._values, (2, 1)), _STEPS_PER_LOOK)
+    units = _nonlinear.state_units(batch.found)[:, None]
+    pairs.parts[1][:] += displacement * units
+    debt, looks_apart = np.zeros(len(pairs.running)), np.zeros(len(pairs.running))
+    while len(running := pairs.running):
+        errors, is_over = pairs.advance(pulse)
+        sender, receiver, p, q = pairs.parts
+        with np.errstate(all="ignore"):
+            size = np.maximum((np.abs(receiver - sender) / units).max(axis=0), np.abs(p / q - 1))
+            is_locked = size < 1e-14  # it fell by a factor of a million in one look
+            true_size = np.log(np.maximum(size, 1e-14)) - debt[running]
+            debt[running] = np.maximum(0, math.log(displacement) - true_size)
+            factor = np.exp(true_size + debt[running]) / size
+            receiver[:] = sender + np.where(is_locked, displacement * units, factor * (receiver - sender))
+            p[:] = q + np.where(is_locked, 0, factor * (p - q))
+        looks_apart[running] = (looks_apart[running] + 1) * (errors > batch.threshold)
+        has_parted = pairs.result[1, running] > batch.threshold
+        pairs.settle({
+            DIVERGED: np.isinf(errors),
+            CONVERGED: true_size < np.where(is_over, math.log(_ROUND_OFF), _SHRUNK_FOR_GOOD),
+            SEPARATED: (looks_apart[running] >= _LOOKS_APART) | (is_over & has_parted),
+            RAN_OUT: is_over,
+        })  # fmt: skip
+    return pairs.result
+
+
+def run_mismatched(batch: Batch, parameters: np.ndarray, pulse: Pulse) -> np.ndarray:
+    """Slightly different systems, started together, until the error passes the threshold."""
+    pairs = _Pairs(batch, parameters, _STEPS_PER_CALL)
+    while len(pairs.running):
+        errors, is_over = pairs.advance(pulse)
+        pairs.settle({SEPARATED: errors > batch.threshold, RAN_OUT: is_over})
+    return pairs.result

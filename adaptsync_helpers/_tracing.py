@@ -1,0 +1,215 @@
+"""Turn a plain Python function into sympy expressions by calling it once on symbols."""
+
+from __future__ import annotations
+
+import builtins
+import functools
+import math
+import operator
+import types
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+_BRANCH_ADVICE = (
+    "an `if`, `and` or `or` on a state or parameter cannot be traced. Instead of\n"
+    "    y = x if x > 0 else 0.1 * x\nwrite\n"
+    "    y = np.where(x > 0, x, 0.1 * x)\n"
+    "or use abs, max, min or np.clip. Join conditions with & and |."
+)
+
+
+def _step(x: sp.Expr, at_zero: Any = 0.5) -> sp.Expr:
+    return sp.Piecewise((1, x > 0), (0, x < 0), (at_zero, True))
+
+
+def _larger(*values: sp.Expr) -> sp.Expr:
+    return functools.reduce(lambda a, b: sp.Piecewise((a, a > b), (b, True)), values)
+
+
+def _smaller(*values: sp.Expr) -> sp.Expr:
+    return functools.reduce(lambda a, b: sp.Piecewise((a, a < b), (b, True)), values)
+
+
+_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_SYMBOLIC: dict[str, Callable[..., Any]] = {
+    **{name: getattr(sp, name) for name in (*_INVERTIBLE, "exp", "log", "sqrt", "erf", "atan2")},
+    **{arc + name: getattr(sp, "a" + name) for name in _INVERTIBLE for arc in ("a", "arc")},
+    **dict.fromkeys(("abs", "absolute", "fabs"), sp.Abs),
+    **dict.fromkeys(("pow", "power"), operator.pow),
+    "arctan2": sp.atan2,
+    "square": lambda x: x**2,
+    "expm1": lambda x: sp.exp(x) - 1,
+    "log1p": lambda x: sp.log(1 + x),
+    "log2": lambda x: sp.log(x, 2),
+    "log10": lambda x: sp.log(x, 10),
+    "hypot": lambda x, y: sp.sqrt(x**2 + y**2),
+    "sign": lambda x: 2 * _step(x) - 1,
+    "heaviside": _step,
+    "maximum": _larger,
+    "minimum": _smaller,
+    "clip": lambda x, low, high: _smaller(_larger(x, low), high),
+    "where": lambda condition, a, b: sp.Piecewise((a, condition), (b, True)),
+}
+
+
+class _Traced:
+    """A stand-in for a number. Unlike a bare symbol it refuses to be silently true or false."""
+
+    def __init__(self, expression: sp.Basic) -> None:
+        self.expression = expression
+
+    def _sympy_(self) -> sp.Basic:
+        return self.expression
+
+    def __bool__(self) -> bool:
+        raise TypeError(_BRANCH_ADVICE)
+
+    def __float__(self) -> float:
+        raise TypeError(
+            "a state was handed to something that needs a plain number. Use arithmetic and the "
+            "elementary functions of numpy or math, and return the rates as a tuple."
+        )
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        # numpy's sin(x) calls x.sin() on objects it does not know.
+        if name in _SYMBOLIC:
+            return functools.partial(_apply, _SYMBOLIC[name], self)
+        raise AttributeError(f"a state is a single number, with no attribute {name!r}")
+
+
+def _apply(function: Callable[..., Any], *arguments: Any) -> Any:
+    def on_scalars(*scalars: Any) -> _Traced:
+        return _Traced(function(*(sp.sympify(scalar, strict=True) for scalar in scalars)))
+
+    return np.frompyfunc(on_scalars, len(arguments), 1)(*arguments)
+
+
+def _define_operators() -> None:
+    def define(name: str, function: Callable[..., Any]) -> None:
+        setattr(_Traced, f"__{name}__", lambda *operands: _apply(function, *operands))
+
+    def swapped(function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda a, b: function(b, a)
+
+    def as_number(value: sp.Basic) -> sp.Expr:
+        is_condition = not isinstance(value, sp.Expr)
+        return sp.Piecewise((1, value), (0, True)) if is_condition else value
+
+    def arithmetic(function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda *operands: function(*map(as_number, operands))
+
+    for name in ("add", "sub", "mul", "truediv", "pow"):
+        define(name, arithmetic(getattr(operator, name)))
+        define("r" + name, swapped(arithmetic(getattr(operator, name))))
+    for name in ("neg", "pos", "abs", "lt", "le", "gt", "ge"):
+        define(name, getattr(operator, name))
+    for name, logic in {"eq": sp.Eq, "ne": sp.Ne, "and": sp.And, "or": sp.Or}.items():
+        define(name, logic)
+
+
+_define_operators()
+
+
+def _is_traced(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_is_traced, value))
+    is_object_array = isinstance(value, np.ndarray) and value.dtype == object
+    return is_object_array or isinstance(value, _Traced | sp.Basic)
+
+
+def _either(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable[..., Any]:
+    def dispatch(*arguments: Any, **options: Any) -> Any:
+        if _is_traced(arguments) and not options:
+            return _apply(symbolic, *arguments)
+        return plain(*arguments, **options)
+
+    return dispatch
+
+
+class _TracedModule:
+    """numpy or math, with functions that also accept traced values."""
+
+    def __init__(self, module: types.ModuleType) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        plain = getattr(self._module, name)
+        if name in ("zeros", "empty"):  # filled with rates later
+            return lambda shape, dtype=None: np.zeros(shape, dtype=object)
+        return _either(plain, _SYMBOLIC[name]) if name in _SYMBOLIC else plain
+
+
+def _names_used(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names_used(constant)
+
+
+def _traceable(value: Any, seen: dict[int, Any]) -> Any:
+    """A copy of `value` that reaches math and numpy through `_TracedModule`."""
+    value = getattr(value, "py_func", value)  # a function compiled by numba
+    if value is np or value is math:
+        return _TracedModule(value)
+    for module in (np, math):
+        name = getattr(value, "__name__", None)
+        if isinstance(name, str) and name in _SYMBOLIC and getattr(module, name, None) is value:
+            return getattr(_TracedModule(module), name)
+    if isinstance(value, functools.partial):
+        return functools.partial(_traceable(value.func, seen), *value.args, **value.keywords)
+    if not isinstance(value, types.FunctionType):
+        return value
+    if (value.__module__ or "").partition(".")[0] in ("numpy", "scipy", "sympy"):
+        return value
+    if id(value) not in seen:
+        scope = dict(value.__globals__)
+        scope["__builtins__"] = vars(builtins) | {
+            "max": _either(max, _larger),
+            "min": _either(min, _smaller),
+            "__import__": lambda *request: _traceable(builtins.__import__(*request), seen),
+        }
+        cells = tuple(types.CellType() for _ in value.__closure__ or ())
+        copy = types.FunctionType(value.__code__, scope, value.__name__, value.__defaults__, cells)
+        copy.__kwdefaults__ = value.__kwdefaults__
+        seen[id(value)] = copy
+        for cell, original in zip(cells, value.__closure__ or (), strict=True):
+            cell.cell_contents = _traceable(original.cell_contents, seen)
+        for name in set(_names_used(value.__code__)) & value.__globals__.keys():
+            scope[name] = _traceable(scope[name], seen)
+    return seen[id(value)]
+
+
+def trace(
+    function: Callable[..., Any],
+    positional: Sequence[sp.Symbol],
+    named: Sequence[sp.Symbol] = (),
+) -> list[sp.Expr]:
+    """What `function` returns when called on the symbols, as a flat list of expressions."""
+    label = getattr(function, "__name__", "the function")
+    try:
+        result = _traceable(function, {})(
+            *map(_Traced, positional), **{symbol.name: _Traced(symbol) for symbol in named}
+        )
+    except (TypeError, AttributeError) as error:
+        raise TypeError(f"Cannot trace {label}: {error}") from error
+    if result is None:
+        raise TypeError(f"{label} returns nothing. End it with a `return`.")
+    try:
+        values = [sp.sympify(item, strict=True) for item in np.array(result, dtype=object).flat]
+    except sp.SympifyError:
+        raise TypeError(f"{label} must return numbers, in one flat tuple or list.") from None
+    for position, value in enumerate(values, start=1):
+        if not isinstance(value, sp.Expr) or value.has(sp.I, sp.nan, sp.oo, -sp.oo, sp.zoo):
+            raise ValueError(f"Value {position} of {label} is {value}. It must be real and finite.")
+        if strays := value.free_symbols - {*positional, *named}:
+            raise ValueError(f"{label} uses the symbols {strays}. Make them arguments.")
+    return values
+
+
+def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative, with |x| taken piecewise: sympy would otherwise allow for a complex x."""
+    piecewise = expression.replace(sp.Abs, lambda x: sp.Piecewise((x, x >= 0), (-x, True)))
+    return piecewise.diff(symbol)
