@@ -16,3 +16,36 @@ from .protocol import Classification, classify
 from .ranges import regime, stable_ranges, synchronizability
 from .simulation import Run, simulate
 from .systems import chen, chua, hindmarsh_rose, lorenz, rossler
+
+__all__ = [
+    "Attractor",
+    "Bursts",
+    "Classification",
+    "Drift",
+    "Equilibrium",
+    "MSF",
+    "Network",
+    "Orbit",
+    "Oscillator",
+    "Piercings",
+    "Run",
+    "Trajectory",
+    "attractor",
+    "chen",
+    "chua",
+    "classify",
+    "equilibria",
+    "find_bursts",
+    "hindmarsh_rose",
+    "invariant_sets",
+    "lorenz",
+    "msf",
+    "periodic_orbits",
+    "piercings",
+    "regime",
+    "rossler",
+    "simulate",
+    "stable_ranges",
+    "synchronizability",
+    "trajectory",
+]

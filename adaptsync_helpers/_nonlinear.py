@@ -81,10 +81,14 @@ def node_parameters(
             raise ValueError(f"{osc.name} has no parameter {name!r} to mismatch. It has {known}.")
         change = _validate.finite("mismatch", value)
         if change.shape not in ((), shares.shape):
-            raise ValueError(f"Give one mismatch in {name}, or one for each of {len(shares)} nodes.")
+            raise ValueError(
+                f"Give one mismatch in {name}, or one for each of {len(shares)} nodes."
+            )
         if osc.parameters[name] == 0 and change.any():
             raise ValueError(f"{name} is 0, so a relative mismatch does nothing. Choose another.")
-        rows[:, list(osc.parameters).index(name)] *= 1 + (change if change.ndim else change * shares)
+        rows[:, list(osc.parameters).index(name)] *= 1 + (
+            change if change.ndim else change * shares
+        )
     return rows
 
 
@@ -99,12 +103,12 @@ def read_q_function(function: Callable[[Any], Any]) -> tuple[sp.Expr, float]:
         heights = np.broadcast_to(sp.lambdify(Z, q_function)(probes), probes.shape)
     if not abs(heights[0] - 1) < 1e-12:
         raise ValueError(
-            f"Q(1) is {heights[0]:g}, so synchrony would not solve Eq. 15. Scale Q so that Q(1) = 1."
+            f"Q(1) is {heights[0]:g}, so synchrony does not solve Eq. 15. Scale Q to make Q(1) = 1."
         )
     if np.isnan(heights).any():
         raise ValueError(
-            f"Q(z) = {q_function} is undefined at z = {probes[np.isnan(heights)][0]:g}, and z takes "
-            "every value when H crosses zero. Try Q(z) = (2 - phi) * z + (phi - 1) * z**2."
+            f"Q(z) = {q_function} is undefined at z = {probes[np.isnan(heights)][0]:g}, and z "
+            "takes every value when H crosses zero. Try Q(z) = (2 - phi) * z + (phi - 1) * z**2."
         )
     if not np.abs(heights[-2:]).max() <= 3e4 * np.abs(heights[-4:-2]).max():
         warnings.warn(

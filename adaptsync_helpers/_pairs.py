@@ -104,7 +104,9 @@ def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray
             true_size = np.log(np.maximum(size, 1e-14)) - debt[running]
             debt[running] = np.maximum(0, math.log(displacement) - true_size)
             factor = np.exp(true_size + debt[running]) / size
-            receiver[:] = sender + np.where(is_locked, displacement * units, factor * (receiver - sender))
+            receiver[:] = sender + np.where(
+                is_locked, displacement * units, factor * (receiver - sender)
+            )
             p[:] = q + np.where(is_locked, 0, factor * (p - q))
         looks_apart[running] = (looks_apart[running] + 1) * (errors > batch.threshold)
         has_parted = pairs.result[1, running] > batch.threshold

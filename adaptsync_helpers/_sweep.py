@@ -68,9 +68,7 @@ def sweep(
     if missing:
         configured = joblib.parallel.get_active_backend()[1]
         jobs = 1 if len(missing) == 1 and configured is None else configured or -1
-        run = joblib.Parallel(
-            jobs, prefer="threads", batch_size=1, return_as="generator_unordered"
-        )
+        run = joblib.Parallel(jobs, prefer="threads", batch_size=1, return_as="generator_unordered")
         with progress(label, len(missing)) as pulses:
             pulse_of = dict(zip(missing, pulses, strict=True))
             calls = (joblib.delayed(_numbered)(work, i, tasks[i], pulse_of[i]) for i in missing)

@@ -85,7 +85,9 @@ def random_state(osc: Oscillator, found: Attractor, rng: np.random.Generator) ->
     """A surveyed point, nudged and then given time to forget the nudge."""
     point = found.points[rng.integers(len(found.points))]
     nudged = point + 1e-6 * found.extent * rng.standard_normal(len(point))
-    return march(osc, nudged, found.step, math.ceil(_SETTLING_CYCLES * found.cycle / found.step))[-1]
+    return march(osc, nudged, found.step, math.ceil(_SETTLING_CYCLES * found.cycle / found.step))[
+        -1
+    ]
 
 
 @functools.lru_cache(maxsize=256)
@@ -108,10 +110,14 @@ def _survey(osc: Oscillator) -> Attractor:
 
     tail = march(osc, path[-1], step, math.ceil(min(400 * cycle / step, 2e6)))
     returns = pierce(osc, tail, step, section)[1][-130:] / extent
-    repeats = any(np.abs(returns[n:] - returns[:-n]).max() < 1e-4 for n in range(1, len(returns) // 2))
+    repeats = any(
+        np.abs(returns[n:] - returns[:-n]).max() < 1e-4 for n in range(1, len(returns) // 2)
+    )
     for array in (extent, points):
         array.flags.writeable = False
-    return Attractor("limit cycle" if repeats else "aperiodic", cycle, step, section, extent, points)
+    return Attractor(
+        "limit cycle" if repeats else "aperiodic", cycle, step, section, extent, points
+    )
 
 
 def _settle(osc: Oscillator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -30,7 +30,9 @@ class Drift(Result):
         fields = {name: _validate.finite(name, value) for name, value in vars(self).items()}
         amplitude, period, _ = _validate.broadcast(24, **fields)
         if (np.abs(amplitude) >= 1).any():
-            raise ValueError("The drift would cut a link or reverse it. Keep its amplitude below 1.")
+            raise ValueError(
+                "The drift would cut a link or reverse it. Keep its amplitude below 1."
+            )
         if (period <= 0).any():
             raise ValueError("The drift's period must be above zero.")
 

@@ -5,8 +5,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import SIZE, add_scaled, inline, kernel, load_row, parameters_in, rates
-    from .generated import store_row
+    from .generated import (
+        SIZE,
+        add_scaled,
+        inline,
+        kernel,
+        load_row,
+        parameters_in,
+        rates,
+        store_row,
+    )
 
 
 @inline

@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import SIZE, add_scaled, kernel, load_row, node_rates, output, parameters_in
-    from .generated import store_row
+    from .generated import (
+        SIZE,
+        add_scaled,
+        kernel,
+        load_row,
+        node_rates,
+        output,
+        parameters_in,
+        store_row,
+    )
 
 RK4_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 RK4_REACH = (0.5, 0.5, 1.0, 0.0)

@@ -9,8 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import LANES, SIZE, add_scaled, kernel, lane_at, load_lane, output_gap
-    from .generated import pair_rates, parameters_in, store_lane
+    from .generated import (
+        LANES,
+        SIZE,
+        add_scaled,
+        kernel,
+        lane_at,
+        load_lane,
+        output_gap,
+        pair_rates,
+        parameters_in,
+        store_lane,
+    )
 
 
 @kernel("void(f8[::1], i8, i8, f8[:, ::1])")

@@ -14,9 +14,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import LANES, REAL, SIZE, add_scaled, blend, coefficients, inline, kernel
-    from .generated import lane_at, load_lane, master_rates, parameters_in, rates, real
-    from .generated import state_in, store_lane
+    from .generated import (
+        LANES,
+        REAL,
+        SIZE,
+        add_scaled,
+        blend,
+        coefficients,
+        inline,
+        kernel,
+        lane_at,
+        load_lane,
+        master_rates,
+        parameters_in,
+        rates,
+        real,
+        state_in,
+        store_lane,
+    )
 
 # Both are in steps, and short enough that the numbers cannot leave their floating-point range.
 RESCALE_EVERY = 32
