@@ -4,8 +4,10 @@ The numerics are exported here. Figures and widgets are in `plots` and `controls
 imported on their own, so that a script or a cluster worker never loads matplotlib or ipywidgets.
 """
 
+from .assessment import Assessment, assess
 from .attractors import Attractor, Trajectory, attractor, trajectory
 from .bursts import Bursts, find_bursts
+from .checks import Checker
 from .drift import Drift
 from .invariant import Equilibrium, equilibria, invariant_sets
 from .master_stability import MSF, msf
@@ -16,10 +18,13 @@ from .protocol import Classification, classify
 from .ranges import regime, stable_ranges, synchronizability
 from .simulation import Run, simulate
 from .systems import chen, chua, hindmarsh_rose, lorenz, rossler
+from .tuning import Tuning, tune
 
 __all__ = [
+    "Assessment",
     "Attractor",
     "Bursts",
+    "Checker",
     "Classification",
     "Drift",
     "Equilibrium",
@@ -30,6 +35,8 @@ __all__ = [
     "Piercings",
     "Run",
     "Trajectory",
+    "Tuning",
+    "assess",
     "attractor",
     "chen",
     "chua",
@@ -48,4 +55,5 @@ __all__ = [
     "stable_ranges",
     "synchronizability",
     "trajectory",
+    "tune",
 ]

@@ -22,6 +22,7 @@ include_patterns = [
 exclude_patterns = [".*", "build"]
 
 nb_execution_mode = "off"
+nb_render_markdown_format = "myst"  # Computed tables hold maths and links.
 nb_output_stderr = "error"
 myst_enable_extensions = ["amsmath", "dollarmath"]
 myst_dmath_double_inline = True

@@ -1,0 +1,170 @@
+"""Sliders and menus that redraw a figure, and an upload button for networks.
+
+Callbacks may run on another thread than the cells do, so nothing here touches pyplot's state.
+"""
+
+from __future__ import annotations
+
+import base64
+import contextlib
+import html
+import math
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ._sweep import show_progress
+from .assessment import Assessment
+from .network import Network
+from .plots import _png
+
+__all__ = ["choice", "explore", "slider", "upload"]
+
+_LABEL = {"description_width": "150px"}
+_lock = threading.RLock()  # matplotlib's fonts are shared, and not safe on two threads
+
+
+def slider(
+    label: str, low: float, high: float, value: float, step: float | None = None, log: bool = False
+) -> widgets.ValueWidget:
+    """A slider that acts when released. step=1 gives whole numbers, and `log` a log scale."""
+    if not low <= value <= high or low == high or (log and low <= 0):
+        raise ValueError(
+            f"The slider {label!r} runs from {low:g} to {high:g} and starts at {value:g}. Give "
+            "low <= value <= high, with low above zero if it is logarithmic."
+        )
+    layout = widgets.Layout(width="560px", max_width="98%")
+    shared = {"description": label, "continuous_update": False, "style": _LABEL, "layout": layout}
+    if log:
+        ends = {"min": math.log10(low), "max": math.log10(high)}
+        step = (ends["max"] - ends["min"]) / 100
+        return widgets.FloatLogSlider(value, **ends, step=step, readout_format=".3~g", **shared)
+    if step == 1:
+        return widgets.IntSlider(value, low, high, **shared)
+    step = step or 10.0 ** math.floor(math.log10((high - low) / 50))
+    return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=".4~g", **shared)
+
+
+def choice(label: str, options: Sequence[Any] | Mapping[str, Any]) -> widgets.ValueWidget:
+    """A menu that starts at its first option. A mapping shows its keys and gives its values."""
+    items = list(options.items() if isinstance(options, Mapping) else options)
+    layout = widgets.Layout(width="480px", max_width="98%")
+    return widgets.Dropdown(options=items, description=label, style=_LABEL, layout=layout)
+
+
+def explore(draw: Callable[..., Any], **inputs: widgets.ValueWidget) -> widgets.VBox:
+    """Call `draw(fig, **values)` on an empty figure, now and whenever an input changes.
+
+    A setting that raises shows as a message, and the last good figure stays. Where no kernel runs,
+    as on GitHub, the first figure shows in place of the control.
+    """
+    return _Explorer(draw, inputs)
+
+
+def upload(analyse: Callable[[Network], Assessment], start: Network | None = None) -> widgets.VBox:
+    """A button that reads a network file and shows `analyse(network)`, at first for `start`."""
+    return _Uploader(analyse, start)
+
+
+def _status_line() -> widgets.HTML:
+    # It keeps its height when empty, so that the figure below never jumps.
+    status = widgets.HTML(layout=widgets.Layout(min_height="30px"))
+    status.add_class("adaptsync-status")
+    return status
+
+
+@contextlib.contextmanager
+def _busy(status: widgets.HTML) -> Iterator[None]:
+    """Show that work is going on, and then any error: a callback's traceback would go unseen."""
+    with _lock:
+        status.value, message, token = "Computing…", "", show_progress.set(False)
+        try:
+            yield
+        except KeyboardInterrupt:
+            message = "Interrupted."
+        except Exception as error:
+            is_advice = isinstance(error, ValueError | MemoryError)
+            message = str(error) if is_advice else f"{type(error).__name__}: {error}"
+        finally:
+            show_progress.reset(token)
+            classes = "adaptsync-problem tex2jax_ignore mathjax_ignore"
+            text = f'<span class="{classes}" style="color:#B3261E">{html.escape(message)}</span>'
+            status.value = text if message else ""
+
+
+class _Explorer(widgets.VBox):
+    def __init__(self, draw: Callable[..., Any], inputs: dict[str, widgets.ValueWidget]) -> None:
+        self._draw, self._inputs, self._status = draw, inputs, _status_line()
+        self._figure = Figure(layout="constrained")
+        FigureCanvasAgg(self._figure)
+        self._positions: list[Any] = []
+        self._image = widgets.Image(format="png", layout=widgets.Layout(align_self="flex-start"))
+        self._image.add_class("adaptsync-figure")
+        with _lock:
+            self._render()  # in the cell itself, where a mistake in `draw` gets its traceback
+        super().__init__([*inputs.values(), self._status, self._image])
+        self.add_class("adaptsync-control")
+        for widget in inputs.values():
+            widget.observe(self._update, "value")
+
+    def _update(self, _change: Any) -> None:
+        with _busy(self._status):
+            self._render()
+
+    def _render(self) -> None:
+        figure = self._figure
+        figure.clear()
+        self._draw(figure, **{name: widget.value for name, widget in self._inputs.items()})
+        # The first layout is kept: the axes then stand still, and a redraw takes half the time.
+        if len(self._positions) != len(figure.axes) or figure.legends:
+            figure.set_layout_engine("constrained", w_pad=0.12)
+            figure.draw_without_rendering()
+            self._positions = [ax.get_position(original=True) for ax in figure.axes]
+            figure.set_layout_engine("none")
+        for ax, position in zip(figure.axes, self._positions, strict=True):
+            ax.set_position(position)
+            ax.set_in_layout(True)
+        self._image.value = _png(figure)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        still = base64.b64encode(self._image.value).decode()
+        plain = {"image/png": still, "text/plain": "A figure with controls"}
+        return super()._repr_mimebundle_(**options) | plain
+
+
+class _Uploader(widgets.VBox):
+    def __init__(self, analyse: Callable[[Network], Assessment], start: Network | None) -> None:
+        self._analyse, self._status = analyse, _status_line()
+        self._button = widgets.FileUpload(description="Network file", layout={"width": "200px"})
+        self._button.add_class("adaptsync-upload")
+        self._layout = choice(
+            "a text file holds", {"(work it out)": None, "edges": "edges", "a matrix": "matrix"}
+        )
+        self._directed = choice(
+            "its edges are", {"(as the file says)": None, "one-way": True, "two-way": False}
+        )
+        self._report = widgets.HTML("" if start is None else analyse(start)._repr_html_())
+        self._report.add_class("adaptsync-report")
+        inputs = [self._button, self._layout, self._directed]
+        super().__init__([*inputs, self._status, self._report])
+        for widget in inputs:
+            widget.observe(self._update, "value")
+
+    def _update(self, _change: Any) -> None:
+        if not self._button.value:
+            return
+        file = self._button.value[-1]
+        with _busy(self._status):
+            self._report.value = ""  # so that a failure never stands above another file's report
+            options = {"layout": self._layout.value, "directed": self._directed.value}
+            network = Network.read(file["content"], name=file["name"], **options)
+            self._report.value = self._analyse(network)._repr_html_()
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        still = "<p><i>Run this notebook to get the upload button.</i></p>" + self._report.value
+        plain = {"text/html": still, "text/plain": "An upload button for a network file"}
+        return super()._repr_mimebundle_(**options) | plain
