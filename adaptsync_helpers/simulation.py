@@ -116,7 +116,7 @@ def simulate(
 
     record, peaks = np.full((records + 1, nodes, size + 2), np.nan), np.zeros(records + 1)
     record[0], peaks[0] = x, np.ptp(osc.H(states))
-    kernel, total = _kernels.network_of(osc, q_function), records * stride
+    kernel, total = _kernels.network_of(osc, q_function, nodes), records * stride
     wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
     chunk, escape = max(1, _WORK_PER_CALL // (nodes + links.nnz)), _nonlinear.escape_size(found)
     factors, kicks, diverged_at = np.empty((0, 1)), np.empty((0, nodes, size)), -1

@@ -43,8 +43,9 @@ def tangent_of(osc: Oscillator, is_complex: bool, real: str) -> ModuleType:
     return compiled("tangent", source.tangent(source.Symbolic.of(osc), is_complex, real))
 
 
-def network_of(osc: Oscillator, q_function: sp.Expr | None) -> ModuleType:
-    return compiled("network", source.node(source.Symbolic.of(osc), q_function))
+def network_of(osc: Oscillator, q_function: sp.Expr | None, nodes: int = 0) -> ModuleType:
+    equations = source.node(source.Symbolic.of(osc), q_function)
+    return compiled("network", f"TWO_NODES = {nodes == 2}\n{equations}")
 
 
 def pair_of(osc: Oscillator) -> ModuleType:

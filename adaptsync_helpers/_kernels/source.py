@@ -70,10 +70,13 @@ def _common(system: Symbolic, size: int, real: str = "float64") -> str:
     """Arithmetic on vectors of `size` entries, and their storage in rows and in lanes."""
     entries = range(size)
     parameters = range(max(1, len(system.parameters)))
+    # Some processors add and multiply in separate units, and this form keeps both busy.
+    rk4_sum = "x[{0}] + third * (k2[{0}] + k3[{0}]) + sixth * (k1[{0}] + k4[{0}])"
     return "".join([
         f"SIZE = {size}\nLANES = {LANES}\nREAL = {real!r}\nreal = np.{real}\n\n",
         _function("parameters_in(rows, i)", (f"rows[i, {j}]" for j in parameters)),
         _function("add_scaled(x, h, k)", (f"x[{j}] + h * k[{j}]" for j in entries)),
+        _function("rk4_sum(x, sixth, third, k1, k2, k3, k4)", (rk4_sum.format(j) for j in entries)),
         _function("load_row(rows, i)", (f"rows[i, {j}]" for j in entries)),
         _function("store_row(rows, i, x)", "None", (f"rows[i, {j}] = x[{j}]" for j in entries)),
         _function("lane_at(lanes, row, k)", "lanes[np.uint64(row * LANES + k)]"),
