@@ -30,7 +30,7 @@ book: $(VENV)/.installed-book
 	@echo "Open build/book/index.html"
 
 assignments: $(VENV)/.installed-course
-	$(BIN)/python tools/assignments.py build $(if $(SEED),--seed $(SEED))
+	$(BIN)/python -m tools.assignments build $(if $(SEED),--seed $(SEED))
 
 test-browser: $(VENV)/.installed-browser
 	$(BIN)/pytest tests/browser -s $(if $(CHAPTERS),--chapters="$(CHAPTERS)") \

@@ -1,0 +1,384 @@
+# %% [markdown]
+# # Assignment 1: Build the adaptive receiver
+#
+# A chaotic sender broadcasts one signal, $u(t)$, through a channel of unknown strength $A(t)$.
+# All that reaches you is a recording of $r(t) = A(t)\,u(t)$. You will build a receiver that
+# locks on to the sender from that recording alone, and then use it to read a message that is
+# written in the channel's strength and is invisible to the eye.
+#
+# **Goals.** Turn a weighted average into a recursion; get the gain from least squares; drive a
+# differential equation with sampled data; use synchrony as a measuring instrument.
+#
+# **Prerequisites.** [Chapter 01](../01_model.ipynb), numpy arrays, and one way to integrate an
+# ordinary differential equation.
+#
+# **Points.** 20, for about two hours of work. Use numpy and scipy freely.
+
+# %% tags=["draw"]
+import numpy as np
+from scipy.integrate import solve_ivp
+
+SEED = 0
+rng = np.random.default_rng([SEED, 1])
+c = float(rng.choice([6.2, 6.3, 6.4, 6.5, 7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
+gamma, nu, strength = rng.uniform([1.6, 0.3, 0.6], [2.4, 0.5, 0.85]).round(2).tolist()
+
+
+def pair(_: float, z: np.ndarray, gamma: float, nu: float, A: float) -> list[float]:
+    """Sender and receiver as one system, so that the references owe nothing to sampling."""
+    U, V, W, u, v, w, p, q = z
+    sender = [-V - W, U + 0.2 * V, 0.2 + (U - c) * W]
+    receiver = [-v - w + gamma * (p / q * A * U - u), u + 0.2 * v, 0.2 + (u - c) * w]
+    return [*sender, *receiver, A * U * u - nu * p, (A * U) ** 2 - nu * q]
+
+
+def exact(t: np.ndarray, *setting: float) -> np.ndarray:
+    start = [0, -8, 0, 0, -5, 0, 50, 50]
+    return solve_ivp(pair, (0, t[-1]), start, t_eval=t, args=setting, rtol=1e-9, atol=1e-9).y[3:]
+
+
+*_, p, q = exact(np.linspace(0, 60, 1201), gamma, nu, strength)
+DRAWN = {
+    "c": c,
+    "gamma": gamma,
+    "nu": nu,
+    "strength": strength,
+    "path": exact(np.array([1.0, 5.0, 20.0]), 1.2, 0.25, 1.3).T.round(5).tolist(),
+    "acquisition": float(np.abs(p / q * strength - 1).mean()),
+    "messages": [rng.permutation([0, 0, 0, 1, 1, 1]).tolist() for _ in range(2)],
+}
+
+# %% [markdown]
+# ## The sender and the channel
+#
+# The sender is a Rössler oscillator with state $x = (u, v, w)$ and $\dot x = F(x)$. `transmit`
+# plays the sender and the channel. It also returns the true $u$, so that you can judge your
+# receiver; the receiver itself may use only `t` and `r`.
+
+# %%
+from collections.abc import Callable
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.integrate import odeint
+
+plt.style.use("tableau-colorblind10")
+
+# Your class's parameters.
+c = DRAWN["c"]
+gamma = DRAWN["gamma"]  # coupling strength
+nu = DRAWN["nu"]  # forgetting rate
+strength = DRAWN["strength"]  # the channel's usual A, which the receiver is not told
+
+
+def F(x: np.ndarray) -> np.ndarray:
+    u, v, w = x
+    return np.array([-v - w, u + 0.2 * v, 0.2 + (u - c) * w])
+
+
+def transmit(A: Callable, duration: float, start: tuple = (0, -8, 0)) -> tuple:
+    """The times t, 0.05 apart, the recording r = A(t) u, and the sender's own u."""
+    t = np.linspace(0, duration, round(duration / 0.05) + 1)
+    u = odeint(lambda x, _: F(x), start, t, rtol=1e-9, atol=1e-9)[:, 0]
+    return t, A(t) * u, u
+
+
+# %% [markdown] question="average"
+# ## 1. A memory that fades
+#
+# The receiver remembers a signal $G$ through the weighted sum
+#
+# $$\langle G\rangle_\nu(t) = \int_0^t G(t')\,e^{-\nu (t - t')}\,dt' .$$
+#
+# Suppose that $G$ holds the value `G[k]` from time `k * dt` until the next sample. Split the
+# integral at the previous sample, and you get $\langle G\rangle_\nu$ at one sample from its value
+# at the one before. Write that recursion. It should be exact, however large $\nu\,dt$ is.
+
+
+# %% tags=["answer"]
+def running_average(G: np.ndarray, dt: float, nu: float) -> np.ndarray:
+    """<G> at the times 0, dt, 2 dt, ...: an array as long as G, which starts with 0."""
+    # BEGIN SOLUTION
+    kept = np.exp(-nu * dt)
+    average = np.zeros(len(G))
+    for k in range(len(G) - 1):
+        average[k + 1] = kept * average[k] + G[k] * (1 - kept) / nu
+    return average
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_constant(running_average):
+    """For G = 1 the integral is (1 - exp(-nu t)) / nu. Old values must shrink at each step, and the newest interval must be integrated exactly."""
+    found = running_average(np.ones(30), 0.5, 0.8)
+    assert np.shape(found) == (30,), "Return one value for each sample."
+    assert np.allclose(found, (1 - np.exp(-0.4 * np.arange(30))) / 0.8), "G = 1 comes out wrong."
+
+
+# %% points=3
+def test_any_signal(running_average):
+    """The recursion must equal the integral for any signal, with G[k] acting after time k dt."""
+    G = np.random.default_rng(1).normal(size=50)
+    age = np.subtract.outer(np.arange(50), np.arange(50))
+    for dt, rate in [(0.05, 0.3), (1.0, 2.5)]:
+        weights = (age > 0) * np.exp(-rate * dt * age.clip(0)) * np.expm1(rate * dt) / rate
+        assert np.allclose(running_average(G.copy(), dt, rate), weights @ G, atol=1e-6)
+
+
+# %% [markdown] question="gain"
+# ## 2. The best gain
+#
+# The receiver multiplies $r$ by a gain $\sigma$ and wants the product to match its own output
+# $H$. At each moment it takes the one number $\sigma$ that makes
+# $\langle(\sigma r - H)^2\rangle_\nu$ least. Find that number on paper, then compute it at every
+# sample. At the first sample nothing has been heard yet, so any value will do there.
+
+
+# %% tags=["answer"]
+def best_gain(r: np.ndarray, H: np.ndarray, dt: float, nu: float) -> np.ndarray:
+    """The least-squares sigma at each sample."""
+    # BEGIN SOLUTION
+    p, q = running_average(r * H, dt, nu), running_average(r * r, dt, nu)
+    return np.divide(p, q, out=np.ones(len(r)), where=q > 0)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_undoes_the_channel(best_gain):
+    """If r = 4 H, the gain must be 1/4. Expand the square, and set its derivative in sigma to zero."""
+    H = np.cos(0.1 * np.arange(200))
+    assert np.allclose(best_gain(4 * H, H, 0.1, 0.5)[1:], 0.25), "The gain is not 1/4."
+
+
+# %% points=3
+def test_is_least_squares(best_gain):
+    """When r is not a multiple of H, the gain must still minimise the weighted squared error."""
+    H, noise = np.random.default_rng(2).normal(size=(2, 300))
+    r = 0.7 * H + noise
+    found = best_gain(r.copy(), H.copy(), 0.1, 0.4)
+    for k in (20, 150, 299):
+        root = np.exp(0.02 * np.arange(k))
+        best = np.linalg.lstsq((root * r[:k])[:, None], root * H[:k])[0][0]
+        assert abs(found[k] - best) < 1e-6
+
+
+# %% [markdown] question="rates"
+# ## 3. Close the loop
+#
+# In the real receiver $H$ is not given. It is the $u$ of the receiver's own oscillator, which is
+# pulled towards the amplified signal:
+#
+# $$\dot x = F(x) + \gamma\,(\sigma r - u)\begin{pmatrix}1\\0\\0\end{pmatrix},
+# \qquad \sigma = \frac{p}{q}.$$
+#
+# Here $p$ and $q$ are the two running averages of question 2. Differentiate the integral in
+# question 1 to find $\dot p$ and $\dot q$, and write the rates of all five variables.
+
+
+# %% tags=["answer"]
+def receiver_rates(y: np.ndarray, r: float, gamma: float, nu: float) -> np.ndarray:
+    """The time derivative of y = (u, v, w, p, q) at a moment when the signal is r."""
+    # BEGIN SOLUTION
+    u, _, _, p, q = y
+    du, dv, dw = F(y[:3])
+    return np.array([du + gamma * (p / q * r - u), dv, dw, r * u - nu * p, r * r - nu * q])
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_pull(receiver_rates, F):
+    """The coupling acts on u alone. It vanishes when sigma r = u, and pushes u up when sigma r is larger."""
+    y = np.array([2.0, -3.0, 0.5, 10.0, 20.0])
+    assert np.shape(receiver_rates(y, 4.0, 3.0, 0.5)) == (5,), "Return five rates."
+    assert np.allclose(receiver_rates(y, 4.0, 3.0, 0.5)[:3], F(y[:3])), "Synchrony is disturbed."
+    assert receiver_rates(y, 6.0, 3.0, 0.5)[0] > F(y[:3])[0], "u is not pulled towards sigma r."
+
+
+# %% tags=["check"]
+def test_forgetting(receiver_rates):
+    """With no signal, p and q only decay, at the rate nu."""
+    found = receiver_rates(np.array([2.0, -3.0, 0.5, 10.0, 20.0]), 0.0, 3.0, 0.5)
+    assert np.allclose(found[3:], [-5, -10]), f"At r = 0 the rates of p and q are {found[3:]}."
+
+
+# %% points=4
+def test_all_rates(receiver_rates):
+    """All five rates must be right away from synchrony, for the gamma and nu that are passed in."""
+    for u, v, w, p, q, r, g, n in np.random.default_rng(3).uniform(0.5, 5, (5, 8)):
+        flow = [-v - w + g * (p * r / q - u), u + 0.2 * v, 0.2 + (u - DRAWN["c"]) * w]
+        found = receiver_rates(np.array([u, v, w, p, q]), r, g, n)
+        assert np.allclose(found, [*flow, u * r - n * p, r**2 - n * q])
+
+
+# %% [markdown] question="receive"
+# ## 4. Run it on a recording
+#
+# Integrate the receiver from $y = (0, -5, 0, 50, 50)$. That is the wrong state, and
+# $\sigma = 1$ is the wrong gain, so the receiver has to find both.
+#
+# Your integrator will ask for $r$ between samples. Holding the last sample would delay the signal
+# by half a step, which the receiver cannot tell from an error of its own, so interpolate. Aim for
+# $u$ correct to 0.02. Runge-Kutta of order four with one step per sample does it, and so does
+# `solve_ivp` with a tight tolerance, more slowly.
+
+
+# %% tags=["answer"]
+def receive(t: np.ndarray, r: np.ndarray, gamma: float, nu: float) -> np.ndarray:
+    """The receiver's (u, v, w, p, q) at each time: an array of shape (len(t), 5)."""
+    # BEGIN SOLUTION
+    y = np.empty((len(t), 5))
+    y[0] = 0, -5, 0, 50, 50
+    for k, dt in enumerate(np.diff(t)):
+        halfway = (r[k] + r[k + 1]) / 2
+        k1 = receiver_rates(y[k], r[k], gamma, nu)
+        k2 = receiver_rates(y[k] + dt / 2 * k1, halfway, gamma, nu)
+        k3 = receiver_rates(y[k] + dt / 2 * k2, halfway, gamma, nu)
+        k4 = receiver_rates(y[k] + dt * k3, r[k + 1], gamma, nu)
+        y[k + 1] = y[k] + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+    return y
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_locks_on(receive, transmit):
+    """On a steady channel the error should die away. If it stalls above 0.02, interpolate r and use a method of higher order than Euler's."""
+    t, r, u = transmit(lambda t: 0.8, 200)
+    y = receive(t, r, 2.0, 0.4)
+    assert np.shape(y) == (len(t), 5), f"The shape is {np.shape(y)}, not {(len(t), 5)}."
+    error = np.abs(y[-400:, 0] - u[-400:]).mean()
+    assert error < 0.02, f"At the end, u is still off by {error:.2g} on average."
+
+
+# %% points=3
+def test_path(receive, transmit):
+    """The receiver must follow the exact solution from the given start, for any gamma and nu."""
+    t, r, _ = transmit(lambda t: 1.3, 20)
+    found = np.asarray(receive(t, r, 1.2, 0.25))[[20, 100, 400]]
+    assert np.allclose(found, DRAWN["path"], rtol=0.01, atol=0.02)
+
+
+# %% points=2
+def test_tracks_drift(receive, transmit):
+    """The gain must follow a channel that drifts."""
+    t, r, _ = transmit(lambda t: 1 + t / 1500, 250, (3, -6, 0))
+    y = np.asarray(receive(t, r, 2.0, 0.4))
+    assert np.median(np.abs(y[:, 3] / y[:, 4] * (1 + t / 1500) - 1)[t > 120]) < 0.02
+
+
+# %% [markdown]
+# Now let the channel drift by a fifth of its strength.
+
+# %% picture="The receiver's estimate of the channel follows the true strength after a short transient, and the error in u falls."
+t, r, u = transmit(lambda t: strength * (1 + 0.2 * np.sin(t / 100)), 500)
+y = receive(t, r, gamma, nu)
+
+fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 4.2), layout="constrained")
+top.plot(t, y[:, 4] / y[:, 3], label=r"estimate $1/\sigma$")
+top.plot(t, strength * (1 + 0.2 * np.sin(t / 100)), "--", label="true $A$")
+top.set(ylabel="channel strength")
+top.legend()
+bottom.semilogy(t, np.abs(y[:, 0] - u), linewidth=0.6)
+bottom.set(xlabel="$t$", ylabel="error in $u$", ylim=(1e-3, 10))
+plt.show()
+
+# %% [markdown] question="acquisition"
+# ## 5. The cost of a cold start
+#
+# Let the channel hold your class's `strength` for 60 time units, with the sender's default start.
+# Set `acquisition_error` to the time average of $|\sigma A - 1|$ over that run, with your class's
+# `gamma` and `nu`. It is marked to 3%.
+
+# %% tags=["answer"]
+# BEGIN SOLUTION NO PROMPT
+cold = receive(*transmit(lambda t: strength, 60)[:2], gamma, nu)
+# END SOLUTION
+acquisition_error = np.abs(cold[:, 3] / cold[:, 4] * strength - 1).mean()  # SOLUTION
+
+
+# %% tags=["check"]
+def test_plausible(acquisition_error):
+    """Give one number. The error starts at 1 - strength and shrinks, so its average lies below that."""
+    assert 0 < float(acquisition_error) < 1 - DRAWN["strength"], "The value is out of range."
+
+
+# %% points=2
+def test_value(acquisition_error):
+    """The average must be right to 3% for this class's parameters."""
+    assert abs(acquisition_error / DRAWN["acquisition"] - 1) < 0.03
+
+
+# %% [markdown] question="decode"
+# ## 6. Read the message
+#
+# Someone signals by nudging the channel. For the first 180 time units it holds its usual strength,
+# which you do not know. After that each bit lasts 60 time units: a 1 raises the strength by 2% of
+# the usual value, and a 0 lowers it by 2%. The amplitude of the chaos varies far more than that.
+
+
+# %%
+def channel(bits: list[int], usual: float) -> Callable:
+    """The strength A(t) that carries these bits."""
+    levels = usual * np.array([1, 1, 1, *(1.02 if bit else 0.98 for bit in bits)])
+    return lambda t: levels[np.minimum(t // 60, len(levels) - 1).astype(int)]
+
+
+# %% [markdown]
+# Recover the bits from a recording of any length. Plot $1/\sigma$ first, and see how long it takes
+# to settle after a change. Which part of each bit should you trust?
+
+
+# %% tags=["answer"]
+def decode(t: np.ndarray, r: np.ndarray) -> list[int]:
+    """The bits in a recording, each 0 or 1."""
+    # BEGIN SOLUTION
+    y = receive(t, r, gamma, nu)
+    estimate = y[:, 4] / y[:, 3]
+    ends = 60 * np.arange(3, round(t[-1] / 60) + 1)
+    usual, *levels = (np.median(estimate[(t > end - 25) & (t <= end)]) for end in ends)
+    return [int(level > usual) for level in levels]
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_short_message(decode, transmit, channel):
+    """Compare the late part of each bit with the late part of the opening 180 time units. The opening itself holds no bits."""
+    t, r, _ = transmit(channel([1, 0, 0], 0.9), 360)
+    found = list(decode(t, r))
+    assert found == [1, 0, 0], f"The message was [1, 0, 0], but you read {found}."
+
+
+# %% points=3
+def test_other_messages(decode, transmit, channel):
+    """Other messages must be read too, on channels of another usual strength."""
+    for bits, usual in zip(DRAWN["messages"], (0.75, 1.15), strict=True):
+        t, r, _ = transmit(channel(bits, usual), 540, (2, -7, 0))
+        assert list(decode(t, r)) == bits
+
+
+# %% picture="The recording shows no trace of the message, but the estimated channel strength steps up and down with the bits."
+A = channel([1, 0, 1, 1, 0, 0, 1], strength)
+t, r, _ = transmit(A, 600)
+y = receive(t, r, gamma, nu)
+
+fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 4.2), layout="constrained")
+top.plot(t, r, linewidth=0.6)
+top.set(ylabel="recording $r$")
+bottom.plot(t, y[:, 4] / y[:, 3], label=r"estimate $1/\sigma$")
+bottom.plot(t, A(t), "--", label="true $A$")
+bottom.set(xlabel="$t$", ylabel="channel strength", ylim=(0.95 * strength, 1.06 * strength))
+bottom.legend(ncols=2, loc="upper right")
+plt.show()
+
+# %% [markdown]
+# ## To think about
+#
+# This carries no points. The receiver's memory lasts $1/\nu$, a few time units. Why does the
+# estimate take several times longer than that to settle? Would a much larger $\nu$ let you send
+# bits faster? Try it.
+
+# %% [markdown] tags=["answer"]
+# The gain is fitted to the receiver's own $u$, and the coupling makes that $u$ imitate
+# $\sigma r$. A wrong gain therefore largely confirms itself, and only the oscillator's resistance
+# to the wrong amplitude corrects it. The settling rate is that of the whole loop, which is
+# $-M(\gamma, \nu)$ of chapter 03. A much larger $\nu$ does not help: at fixed $\gamma$ it takes
+# $M$ towards zero and then above, and the receiver loses the sender.

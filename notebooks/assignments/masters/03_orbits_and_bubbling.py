@@ -1,0 +1,419 @@
+# %% [markdown]
+# # Assignment 3: Find periodic orbits and predict bubbling
+#
+# Synchrony can be stable on average and still break up now and then. The culprits are periodic
+# orbits buried in the attractor: while the motion shadows one that repels in the transverse
+# direction, a small error grows into a burst. You will find these orbits, test each one, and
+# predict which settings burst before you simulate any of them.
+#
+# **Goals.** Build a return map; refine an unstable orbit; list every short orbit exactly once;
+# compute Floquet exponents with adaptation; tell bubbling from high-quality synchrony.
+#
+# **Prerequisites.** Chapters [04](../04_periodic_orbits.ipynb) and
+# [05](../05_bubbling_map.ipynb), and the master equation of
+# [assignment 2](02_lyapunov_and_msf.ipynb).
+#
+# **Points.** 20, for about two hours of work. Use numpy and scipy freely. Use `adaptsync_helpers`
+# in your answers only where a question says so.
+
+# %% tags=["draw"]
+import numpy as np
+
+import adaptsync_helpers as ah
+
+SEED = 0
+rng = np.random.default_rng([SEED, 3])
+c = float(rng.choice([6.2, 6.3, 6.4, 6.5, 7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
+nu = round(rng.uniform(0.25, 0.6), 2)
+
+osc = ah.rossler(c=c)
+known = ah.periodic_orbits(osc, max_period=3)
+((low, high),) = ah.stable_ranges(osc, nu, orbits=known, xi_max=8)
+settings = [(0.1, nu), (0.95 * low, nu), (2.5, nu), (7.0, nu), (3.0, 2.0), (9.0, 2.0)]
+DRAWN = {
+    "c": c,
+    "nu": nu,
+    "orbits": [(orbit.piercings, orbit.period, orbit.points.tolist()) for orbit in known],
+    "range": (low, high),
+    "settings": settings,
+    "regimes": ah.regime(osc, *np.transpose(settings), orbits=known).tolist(),
+}
+
+# %% [markdown]
+# ## The oscillator and a record of its motion
+#
+# `F` is the Rössler flow for $x = (u, v, w)$, and `DF` is its Jacobian. The *section* is the plane
+# $u = 0$, crossed with $u$ increasing. Each row of `record` is the state at one piercing of the
+# section by a long chaotic run, in order of time.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import integrate, optimize
+
+import adaptsync_helpers as ah
+
+plt.style.use("tableau-colorblind10")
+
+# Your class's parameters.
+c = DRAWN["c"]
+nu = DRAWN["nu"]  # forgetting rate
+
+osc = ah.rossler(c=c)
+record = ah.piercings(osc, 2000).x
+
+
+def F(x: np.ndarray) -> np.ndarray:
+    u, v, w = x
+    return np.array([-v - w, u + 0.2 * v, 0.2 + (u - c) * w])
+
+
+def DF(x: np.ndarray) -> np.ndarray:
+    u, _, w = x
+    return np.array([[0, -1, -1], [1, 0.2, 0], [w, 0, u - c]])
+
+
+# %% [markdown] question="return_map"
+# ## 1. The return map
+#
+# Start at a point $(0, v, w)$ of the section and follow the flow to its $n$-th return. One turn
+# takes about 6 time units. The `events` option of `integrate.solve_ivp` finds crossings
+# precisely, but beware: the start lies on the section too, and is not a return. Aim for an
+# accuracy of $10^{-6}$.
+
+
+# %% tags=["answer"]
+def return_map(point: np.ndarray, n: int) -> tuple[np.ndarray, float]:
+    """The state (u, v, w) at the n-th return, and the time taken to get there."""
+    # BEGIN SOLUTION NO PROMPT
+
+    def section(t: float, x: np.ndarray) -> float:
+        return x[0] if t > 1 else 1.0  # u is positive just after the start
+
+    # END SOLUTION
+    # BEGIN SOLUTION
+    section.direction, section.terminal = 1, n
+    run = integrate.solve_ivp(
+        lambda _, x: F(x), (0, 10 * n), point, "DOP853", events=section, rtol=1e-9, atol=1e-10
+    )
+    return run.y_events[0][-1], run.t_events[0][-1]
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_follows_the_record(return_map, record):
+    """One return must lead from a row of the record to the next. A time near 0 means that you counted the start, and one near 3 that you counted a downward crossing."""
+    point, time = return_map(np.array([0.0, *record[10, 1:]]), 1)
+    assert 5 < time < 7, f"One return took {time:.3g} time units."
+    assert np.allclose(point, record[11], atol=0.01), f"You reach {point}, not {record[11]}."
+
+
+# %% points=2
+def test_known_returns(return_map):
+    """The n-th return and its time must be accurate, for n = 1, 2 and 3."""
+    for n, period, points in DRAWN["orbits"]:
+        start = np.array([0.0, *points[0][1:]])
+        point, time = return_map(start.copy(), n)
+        assert np.allclose(point, start, atol=1e-4) and abs(time - period) < 1e-4
+        assert np.allclose(return_map(start.copy(), 1)[0], points[1 % n], atol=1e-4)
+
+
+# %% [markdown] question="refine"
+# ## 2. From a near miss to an orbit
+#
+# A periodic orbit with $n$ piercings is a fixed point of the $n$-th return. You cannot reach it by
+# iterating, because it is unstable, but a root finder does not mind that. Solve for the two
+# unknowns $v$ and $w$, starting from a guess.
+
+
+# %% tags=["answer"]
+def refine(guess: np.ndarray, n: int) -> tuple[np.ndarray, float]:
+    """A point (0, v, w) near `guess` that comes back after n returns, and the time it takes."""
+    # BEGIN SOLUTION
+    found = optimize.root(lambda z: return_map(np.r_[0, z], n)[0][1:] - z, guess[1:], tol=1e-7)
+    point = np.r_[0, found.x]
+    return point, return_map(point, n)[1]
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_closes(refine, return_map, record):
+    """Give optimize.root the difference between (v, w) and its return. If it stalls, tighten the tolerances of the integrator."""
+    guess = record[np.abs(np.diff(record[:, 1])).argmin()] + [0, 0.05, 0]
+    point, period = refine(guess, 1)
+    gap = np.abs(return_map(point, 1)[0] - point).max()
+    assert gap < 1e-5, f"The orbit misses its start by {gap:.1g}."
+    assert 5.5 < period < 6.5, f"The period is {period:.3g}."
+
+
+# %% points=3
+def test_known_orbits(refine):
+    """A guess near an orbit must lead to that orbit and its period."""
+    for n, period, points in DRAWN["orbits"][:3]:
+        point, time = refine(np.array([0.0, points[0][1] + 0.02, points[0][2]]), n)
+        assert np.allclose(point, points[0], atol=1e-4) and abs(time - period) < 1e-4
+
+
+# %% [markdown] question="census"
+# ## 3. Every orbit, once
+#
+# Now find the guesses too. The piercings lie almost on a curve, so $v$ alone nearly fixes the
+# state. Plot $v_{k+n} - v_k$ against $v_k$ for the record: each zero is a point of an orbit.
+#
+# Two things make the count tricky. An orbit with $n$ piercings shows up at $n$ different points.
+# And a shorter orbit, run several times, also comes back after $n$ returns. Return only the
+# *prime* orbits, those that first close at the $n$-th return, and each just once.
+
+
+# %% tags=["answer"]
+def census(record: np.ndarray, n: int) -> list[tuple[np.ndarray, float]]:
+    """One (point, period) for each prime orbit with n piercings, in any order. n is 1, 2 or 3."""
+    # BEGIN SOLUTION
+    order = np.argsort(record[:-n, 1])
+    above = (record[n:, 1] > record[:-n, 1])[order]
+    orbits, seen = [], []
+    for guess in record[order[1:][above[1:] != above[:-1]]]:
+        if any(abs(guess[1] - v) < 0.05 for v in seen):
+            continue
+        point, period = refine(guess, n)
+        others = [return_map(point, k)[0][1] for k in range(1, n)]
+        if all(abs(point[1] - v) > 1e-3 for v in others + seen):
+            orbits.append((point, period))
+        seen += [point[1], *others]
+    return orbits
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_two_piercings(census, record):
+    """There is one prime orbit with two piercings. Discard the shortest orbit run twice, and any point that lies on an orbit you already have."""
+    found = census(record, 2)
+    assert len(found) == 1, f"You list {len(found)} orbits with two piercings."
+    assert 11 < found[0][1] < 13, f"Its period is {found[0][1]:.3g}."
+
+
+# %% points=4
+def test_every_orbit_once(census, record):
+    """For n = 1, 2 and 3, each prime orbit must be listed exactly once, with a point that lies on it."""
+    for n in (1, 2, 3):
+        known = [orbit for orbit in DRAWN["orbits"] if orbit[0] == n]
+        found = sorted(census(record.copy(), n), key=lambda orbit: orbit[1])
+        assert len(found) == len(known)
+        for (point, time), (_, period, points) in zip(found, known, strict=True):
+            assert abs(time - period) < 1e-4
+            assert np.abs(np.subtract(points, point)).max(axis=1).min() < 1e-4
+
+
+# %% picture="Four closed orbits in the (u, v) plane, with one, two, three and three loops."
+orbits = [orbit for n in (1, 2, 3) for orbit in census(record, n)]
+
+fig, axes = plt.subplots(1, len(orbits), sharex=True, sharey=True, figsize=(8, 2.6), layout="tight")
+for k, (ax, (point, period)) in enumerate(zip(axes, orbits, strict=True)):
+    path = integrate.odeint(lambda x, _: F(x), point, np.linspace(0, period, 600))
+    ax.plot(path[:, 0], path[:, 1], color=f"C{k}")
+    ax.set(title=f"$T$ = {period:.2f}", xlabel="$u$", aspect="equal")
+axes[0].set(ylabel="$v$")
+plt.show()
+
+# %% [markdown] question="average"
+# ## 4. A memory that repeats
+#
+# The master equation needs $S = \langle u^2\rangle_\nu$, which obeys $\dot S = u^2 - \nu S$. On a
+# periodic orbit $S$ must be periodic as well. You cannot just wait for it to settle: when $\nu$ is
+# small that takes many turns, and by then rounding errors have thrown you off the unstable orbit.
+#
+# The equation is linear in $S$. Use that to find the periodic $S(0)$ from a single turn.
+
+
+# %% tags=["answer"]
+def periodic_average(point: np.ndarray, period: float, nu: float) -> float:
+    """The value of S at `point` for which S(period) = S(0)."""
+    # BEGIN SOLUTION
+    cold = integrate.odeint(
+        lambda y, _: [*F(y[:3]), y[0] ** 2 - nu * y[3]], [*point, 0], [0, period], mxstep=9999
+    )
+    return cold[-1, 3] / (1 - np.exp(-nu * period))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_long_memory(periodic_average):
+    """S(T) is exp(-nu T) S(0) plus what a start from S = 0 would give. Set that equal to S(0). For a tiny nu, nu S is the mean of u squared."""
+    orbit = ah.periodic_orbits(ah.rossler(c=DRAWN["c"]), 3)[0]
+    found = 1e-3 * periodic_average(orbit.x[0].copy(), orbit.period, 1e-3)
+    mean = np.mean(orbit.x[1:, 0] ** 2)
+    assert abs(found / mean - 1) < 0.01, f"nu S is {found:.3g}, but u squared averages {mean:.3g}."
+
+
+# %% points=3
+def test_any_memory(periodic_average):
+    """S must be periodic on every orbit, for short and long memories."""
+    for orbit in ah.periodic_orbits(ah.rossler(c=DRAWN["c"]), 3):
+        for rate in (0.01, 0.7):
+            weights = np.exp(rate * (orbit.t - orbit.period)) / -np.expm1(-rate * orbit.period)
+            exact = np.trapezoid(weights * orbit.x[:, 0] ** 2, orbit.t)
+            assert abs(periodic_average(orbit.x[0].copy(), orbit.period, rate) / exact - 1) < 1e-3
+
+
+# %% [markdown] question="floquet"
+# ## 5. Floquet exponents
+#
+# Along an orbit, a perturbation $\bar x = (\bar u, \bar v, \bar w)$ away from synchrony and the
+# gain's perturbation $\beta$ obey
+#
+# $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{S}\right)
+# \begin{pmatrix}1\\0\\0\end{pmatrix}, \qquad \dot\beta = -\nu\beta - u\,\bar u .$$
+#
+# Carry the four unit perturbations once round the orbit. The results are the columns of the
+# *monodromy matrix*, and every further turn applies that matrix again. Turn its eigenvalues into
+# the largest growth rate per unit time. No long average is needed, and there is no error bar.
+
+
+# %% tags=["answer"]
+def floquet_exponent(point: np.ndarray, period: float, xi: float, nu: float) -> float:
+    """The largest transverse growth rate of this orbit, correct to 1e-4."""
+    # BEGIN SOLUTION NO PROMPT
+
+    def rates(y: np.ndarray, _: float) -> np.ndarray:
+        u, S, J = y[0], y[3], np.zeros((4, 4))
+        J[:3, :3] = DF(y[:3])
+        J[0, 0], J[0, 3], J[3, 0], J[3, 3] = -xi, -xi * u / S, -u, -nu
+        return np.concatenate([F(y[:3]), [u * u - nu * S], (J @ y[4:].reshape(4, 4)).ravel()])
+
+    # END SOLUTION
+    # BEGIN SOLUTION
+    first = [*point, periodic_average(point, period, nu), *np.eye(4).ravel()]
+    last = integrate.odeint(rates, first, [0, period], mxstep=9999)[-1]
+    multipliers = np.linalg.eigvals(last[4:].reshape(4, 4))
+    return np.log(np.abs(multipliers).max()) / period
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_shortest_orbit(floquet_exponent):
+    """Eigenvalues may be negative or complex: take the largest modulus, then its logarithm, then divide by the period. If only xi = 0 is right, check the signs of the coupling terms."""
+    osc = ah.rossler(c=DRAWN["c"])
+    orbit = ah.periodic_orbits(osc, 3)[0]
+    for xi in (0.0, 2.0):
+        found = floquet_exponent(orbit.x[0].copy(), orbit.period, xi, 0.5)
+        exact = ah.msf(osc, xi, 0.5, orbits=orbit).value
+        assert abs(found - exact) < 1e-3, f"At xi = {xi} you find {found:.4f}, not {exact:.4f}."
+
+
+# %% points=4
+def test_every_orbit(floquet_exponent):
+    """The exponent must be right on every orbit, also for a long memory, where S must start periodic."""
+    osc = ah.rossler(c=DRAWN["c"])
+    for orbit in ah.periodic_orbits(osc, 3):
+        for xi, rate in [(0.4, 0.05), (3.0, 2.0), (6.0, 0.5)]:
+            found = floquet_exponent(orbit.x[0].copy(), orbit.period, xi, rate)
+            assert abs(found - ah.msf(osc, xi, rate, orbits=orbit).value) < 5e-4
+
+
+# %% picture="The Floquet exponents of the four orbits against xi, with the typical exponent. The range in which all are negative is narrower than the typical range."
+xis = np.geomspace(0.15, 7, 24)
+
+fig, ax = plt.subplots(figsize=(7, 3.6), layout="constrained")
+for point, period in orbits:
+    exponents = [floquet_exponent(point, period, xi, nu) for xi in xis]
+    ax.semilogx(xis, exponents, ".-", label=f"$T$ = {period:.2f}")
+ax.semilogx(xis, ah.msf(osc, xis, nu).value, "k--", label="typical")
+ax.axhline(0, color="black", linewidth=0.6)
+ax.set(xlabel=r"$\xi$", ylabel="transverse exponent")
+ax.set_xticks([0.2, 0.5, 1, 2, 5], ["0.2", "0.5", "1", "2", "5"])
+fig.legend(loc="outside right center")
+plt.show()
+
+# %% [markdown] question="high_quality"
+# ## 6. The high-quality range
+#
+# Synchrony is of *high quality* where every orbit's exponent is negative. For your class's `nu`
+# and the `orbits` above, set `high_quality` to the two ends `(low, high)` of that range of $\xi$.
+# They are marked to 0.005, which is finer than you can read from the figure.
+
+
+# %% tags=["answer"]
+# BEGIN SOLUTION NO PROMPT
+def worst(xi: float, nu: float) -> float:
+    return max(floquet_exponent(point, period, xi, nu) for point, period in orbits)
+
+
+ends = [optimize.brentq(worst, *span, args=(nu,), xtol=1e-4) for span in [(0.2, 2), (4, 6)]]
+# END SOLUTION
+high_quality = tuple(ends)  # SOLUTION
+
+
+# %% tags=["check"]
+def test_plausible(high_quality):
+    """Take the largest exponent over the orbits as a function of xi. Bracket each of its zeros from the figure, and call optimize.brentq."""
+    low, high = high_quality
+    assert 0.2 < low < 2 < high < 7, "The ends are out of range, or out of order."
+
+
+# %% points=2
+def test_ends(high_quality):
+    """Both ends must be right to 0.005 for this class's parameters."""
+    assert np.shape(high_quality) == (2,)
+    assert np.allclose(high_quality, DRAWN["range"], rtol=0, atol=0.005)
+
+
+# %% [markdown] question="predict"
+# ## 7. Predict, then look
+#
+# For a sender and one receiver, $\xi = \gamma$. Combine your exponents with that of a typical
+# orbit, which you may take from `ah.msf(osc, gamma, nu).value`, and name the regime: `"unstable"`
+# if the pair cannot hold synchrony at all, `"bubbling"` if it holds it with bursts, and `"stable"`
+# if it holds it without.
+
+
+# %% tags=["answer"]
+def predict(gamma: float, nu: float) -> str:
+    """The regime of a sender and a receiver, judged by the `orbits` above."""
+    # BEGIN SOLUTION
+    if ah.msf(osc, gamma, nu).value > 0:
+        return "unstable"
+    return "bubbling" if worst(gamma, nu) > 0 else "stable"
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_clear_cases(predict):
+    """Ask the typical exponent first. Only if it is negative do the periodic orbits decide, and then one repelling orbit is enough."""
+    for gamma, word in [(2.0, "stable"), (8.0, "unstable")]:
+        found = predict(gamma, 0.3)
+        assert found == word, f"At gamma = {gamma}, nu = 0.3 you predict {found!r}."
+
+
+# %% points=2
+def test_all_regimes(predict):
+    """All three regimes must be told apart, at any nu."""
+    assert [predict(*setting) for setting in DRAWN["settings"]] == DRAWN["regimes"]
+
+
+# %% [markdown]
+# The full nonlinear pair puts your predictions to the test. The receiver's parameter $a$ is off by
+# 0.1%, which gives a burst something to grow from. $E$ is the error in $u$ over the standard
+# deviation of $u$.
+
+# %% picture="The error of three simulated pairs: small throughout, small with bursts, and large."
+fig, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(7, 5), layout="constrained")
+for ax, setting in zip(axes, [(2.5, nu), (2.5, 2.0), (0.15, nu)], strict=True):
+    run = ah.simulate(osc, ah.Network.pair(), *setting, duration=1e4, mismatch={"a": 1e-3})
+    ax.semilogy(run.t, run.error, linewidth=0.5)
+    title = r"$\gamma$ = {}, $\nu$ = {}: predicted {}".format(*setting, predict(*setting))
+    ax.set(title=title + (", ran off to infinity" if run.diverged else ""), ylabel="$E$")
+axes[-1].set(xlabel="$t$", ylim=(1e-4, 30))
+plt.show()
+
+# %% [markdown]
+# ## To think about
+#
+# This carries no points. You tested four orbits out of infinitely many. Which of your three
+# predictions could a longer orbit overturn? Look for such a case near $\gamma = 5$, $\nu = 2.5$,
+# with `ah.msf(osc, 5, 2.5, orbits=ah.periodic_orbits(osc, 5)).per_orbit`.
+
+# %% [markdown] tags=["answer"]
+# Only "stable". One repelling orbit proves bubbling, and the typical exponent does not depend on
+# the list, but a further orbit can always raise the maximum. So the range from a finite list is an
+# outer bound on the true high-quality range. Near this setting the short orbits attract, and an
+# orbit with four or five piercings is the one that repels.

@@ -1,0 +1,71 @@
+"""Run one submission and its tests. This is the process in which a student's code lives."""
+
+import importlib
+import os
+import sys
+from multiprocessing.connection import Connection
+from types import SimpleNamespace
+from typing import Any
+
+from IPython.core.interactiveshell import InteractiveShell
+from otter.test_files.exception_test import ExceptionTestFile
+from traitlets.config import Config
+
+
+class Shell(InteractiveShell):
+    """IPython, so that magics work as in the student's notebook, but with no front end."""
+
+    def enable_matplotlib(self, gui: str | None = None) -> tuple[None, str]:
+        return None, "agg"
+
+    def showtraceback(self, *args: Any, **kwargs: Any) -> None:
+        """Nobody would see it, and it is slow to format."""
+
+    def ask_exit(self) -> None:
+        raise SystemExit
+
+
+def mark(tests: str, variables: dict[str, Any]) -> tuple[float, float, list[str]]:
+    """One question's score, its possible points, and the hints of the tests that failed."""
+    question = ExceptionTestFile.from_string(tests)
+    question.run(variables)
+    failed = [result.test_case for result in question.test_case_results if not result.passed]
+    return question.score, question.possible, [case.failure_message for case in failed]
+
+
+def isolate(folder: str) -> None:
+    """Keep accidents local: no terminal, no windows, no files beside the submissions."""
+    if hasattr(os, "setsid"):
+        os.setsid()  # so that the grader can stop whatever this process starts
+    os.chdir(folder)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1, 2):
+        os.dup2(nowhere, stream)
+    sys.stdin = os.fdopen(nowhere)
+    # A leftover `%pip install` must not change the environment that grades the next student.
+    os.environ.update(IPYTHONDIR=folder, PIP_NO_INDEX="1")
+    importlib.import_module("matplotlib").use("agg")
+
+
+def run(cells: dict[str, str], questions: dict[str, str], folder: str, grader: Connection) -> None:
+    """Announce each step before it starts, so that the grader knows which one hung or crashed."""
+    isolate(folder)
+    shell = Shell.instance(config=Config(HistoryManager={"enabled": False}))
+    shell.user_ns["grader"] = SimpleNamespace(check=lambda question: None)
+    for step, source in cells.items():
+        grader.send(("start", step, None))
+        result = shell.run_cell(source)
+        if not result.success:
+            error = result.error_before_exec or result.error_in_exec
+            grader.send(("note", step, f"raised {type(error).__name__}"))
+    for step, tests in questions.items():
+        grader.send(("start", step, None))
+        try:
+            score, _, hints = mark(tests, shell.user_ns)
+        except BaseException as error:  # otter lets SystemExit through
+            score, hints = 0, [f"raised {type(error).__name__}"]
+        grader.send(("score", step, score))
+        if hints:
+            grader.send(("note", step, hints[0]))
+    grader.send(("done", "", None))
+    grader.recv()  # Stay alive until stopped, so that any children can still be traced.
