@@ -9,6 +9,7 @@ from .attractors import Attractor, Trajectory, attractor, trajectory
 from .bursts import Bursts, find_bursts
 from .checks import Checker
 from .drift import Drift
+from .growth import Growth, growth_rate
 from .invariant import Equilibrium, equilibria, invariant_sets
 from .master_stability import MSF, msf
 from .network import Network
@@ -28,6 +29,7 @@ __all__ = [
     "Classification",
     "Drift",
     "Equilibrium",
+    "Growth",
     "MSF",
     "Network",
     "Orbit",
@@ -43,6 +45,7 @@ __all__ = [
     "classify",
     "equilibria",
     "find_bursts",
+    "growth_rate",
     "hindmarsh_rose",
     "invariant_sets",
     "lorenz",

@@ -29,7 +29,8 @@ class Run(Result):
 
     `error` is the peak, since the time before, of E: the spread of the nodes' outputs over the
     output's standard deviation, which for a pair is Eq. 22. `x[:, i]` is the state of node i,
-    `sigma[:, i]` its gain (NaN without input) and `row_sums[:, i]` its total input strength.
+    `sigma[:, i]` its gain (NaN without input), `q[:, i]` that gain's denominator (Eq. 7) and
+    `row_sums[:, i]` its total input strength.
 
     If a node ran off to infinity, `diverged` is true, and from then on `error` is inf and the
     states are NaN. `locked` is true if round-off left all nodes equal bit for bit. They then stay
@@ -44,6 +45,7 @@ class Run(Result):
     step: float
     x: np.ndarray = field(repr=False)
     row_sums: np.ndarray = field(repr=False)
+    q: np.ndarray = field(repr=False)
 
 
 def simulate(
@@ -139,7 +141,8 @@ def simulate(
     with np.errstate(all="ignore"):
         sigma = np.where(listens, record[..., -2] / record[..., -1], np.nan)
     locked = diverged_at < 0 and bool((x[:, :size] == x[0, :size]).all())
-    return Run(t, peaks / unit, sigma, diverged_at >= 0, locked, step, record[..., :size], row_sums)
+    states, q = record[..., :size], record[..., -1]
+    return Run(t, peaks / unit, sigma, diverged_at >= 0, locked, step, states, row_sums, q)
 
 
 def _schedule(
