@@ -60,7 +60,7 @@ def _picture(found: Assessment, picture: _Picture) -> str:
     draw = _on_plane if is_complex else _on_line
     points = draw(ax, picture, gamma * picture.modes, ends)
     ax.set_title(f"The modes ξ = γ(1 − α) at γ = {gamma:.3g}", loc="left", fontsize=10)
-    figure.legend(handles=[*plots._regime_handles(), *points], loc="outside right upper")
+    figure.legend(handles=[*plots.regime_key(), *points], loc="outside right upper")
     data = base64.b64encode(plots._png(figure)).decode()
     description = "The modes of the network on the stable region"
     return f'<img alt="{description}" style="max-width:100%" src="data:image/png;base64,{data}">'

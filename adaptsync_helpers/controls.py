@@ -42,11 +42,11 @@ def slider(
     if log:
         ends = {"min": math.log10(low), "max": math.log10(high)}
         step = (ends["max"] - ends["min"]) / 100
-        return widgets.FloatLogSlider(value, **ends, step=step, readout_format=".3~g", **shared)
+        return widgets.FloatLogSlider(value, **ends, step=step, readout_format=".3g", **shared)
     if step == 1:
         return widgets.IntSlider(value, low, high, **shared)
     step = step or 10.0 ** math.floor(math.log10((high - low) / 50))
-    return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=".4~g", **shared)
+    return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=".3g", **shared)
 
 
 def choice(label: str, options: Sequence[Any] | Mapping[str, Any]) -> widgets.ValueWidget:

@@ -16,6 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike
 
+from ._modes import intersect
 from .master_stability import MSF
 from .oscillator import Oscillator
 from .ranges import Ranges
@@ -28,6 +29,7 @@ __all__ = [
     "msf_curve",
     "portrait",
     "regime_bands",
+    "regime_key",
     "regime_map",
     "regime_points",
     "table",
@@ -116,11 +118,11 @@ def portrait(ax: Axes, osc: Oscillator, x: np.ndarray, **style: Any) -> None:
     ax.set(xlabel=osc.states[0], ylabel=osc.states[1])
 
 
-def regime_bands(ax: Axes, typical: Ranges, worst: Ranges) -> None:
-    """Tint the horizontal axis by regime, given the typical and the worst orbit's stable ranges."""
+def regime_bands(ax: Axes, typical: Ranges | MSF, worst: Ranges | MSF) -> None:
+    """Tint the xi axis by regime, from stable ranges or from curves of M."""
     left, right = ax.get_xlim()
-    both = [(max(a, c), min(b, d)) for a, b in typical for c, d in worst]
-    for name, ranges in (("bubbling", typical), ("stable", both)):
+    outer, inner = (_below_zero(m) if isinstance(m, MSF) else m for m in (typical, worst))
+    for name, ranges in (("bubbling", outer), ("stable", intersect(outer, inner))):
         for low, high in ranges:
             if low < min(high, right):
                 ax.axvspan(max(low, left), min(high, right), color=_TINTS[name], lw=0, zorder=0)
@@ -141,7 +143,7 @@ def regime_map(ax: Axes, x: ArrayLike, y: ArrayLike, typical: MSF, worst: MSF) -
         if values.min() < 0:
             ax.contourf(x, y, values, [values.min(), 0], colors=[_TINTS[name]])
             ax.contour(x, y, values, [0], colors="k", linewidths=1.1, linestyles=dashes)
-    return _regime_handles()
+    return regime_key()
 
 
 def regime_points(ax: Axes, x: ArrayLike, y: ArrayLike, labels: ArrayLike, size: float = 4) -> None:
@@ -161,6 +163,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
     return Markdown("\n".join([line(header), "|:--" * len(header) + "|", *map(line, rows)]))
 
 
+def _below_zero(m: MSF) -> Ranges:
+    xi, value = m.xi, m.value
+    i = np.flatnonzero((value[1:] < 0) != (value[:-1] < 0))
+    zeros = xi[i] - value[i] * (xi[i + 1] - xi[i]) / (value[i + 1] - value[i])
+    edges = [*xi[:1][value[:1] < 0], *zeros, *xi[-1:][value[-1:] < 0]]
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
 def _in_words(value: Any) -> str:
     if isinstance(value, list):
         pieces = (
@@ -173,7 +183,8 @@ def _in_words(value: Any) -> str:
     return "none" if value is None else str(value)
 
 
-def _regime_handles() -> list[Patch]:
+def regime_key() -> list[Patch]:
+    """Legend handles for the tints: stable, bubbling and unstable."""
     return [Patch(facecolor=tint, edgecolor="0.6", label=name) for name, tint in _TINTS.items()]
 
 

@@ -1,0 +1,331 @@
+# %% [markdown]
+# # 3. The master stability function
+#
+# For which couplings does a small error die out? You will compute a Lyapunov exponent in a few lines,
+# learn how far to trust it, and then draw the typical-orbit curves of the paper's Fig. 1 and its Fig. 2.
+# One ratio read from them tells which networks can synchronize at all.
+
+# %%
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+from scipy.signal import lfilter
+
+import adaptsync_helpers as ah
+from adaptsync_helpers import controls, plots
+
+plots.use_style()
+
+# %%
+osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
+nus = [None, 0.1 * tempo, 2 * tempo, 6 * tempo]  # None means no adaptation
+xi_max, nu_max = 25 * tempo, 6 * tempo
+duration = 1e4 / tempo  # of the orbit along which M is averaged
+seed = 0
+
+# %% [markdown]
+# ## A Lyapunov exponent
+#
+# [Chapter 2](02_linearisation.ipynb) reduced every mode of every network to the master equation (Eq. 13).
+# With $y = (\bar x, \beta)$ it reads $\dot y = J(t)\,y$, where
+#
+# $$J = \begin{pmatrix} DF - \xi\,\Gamma\,DH & -\xi\,\Gamma H/W \\ -H\,DH & -\nu \end{pmatrix}, \qquad W = \langle H^2\rangle_\nu .$$
+#
+# Without adaptation, only the top left block is there. $J$ changes along the chaotic orbit, so its
+# eigenvalues at any one moment say little. What counts is the long-run growth rate, the largest
+# *Lyapunov exponent*:
+#
+# $$M(\xi) = \lim_{t\to\infty} \frac1t \ln \frac{|y(t)|}{|y(0)|}.$$
+#
+# Almost any starting $y$ gives the same limit, since it soon swings into the fastest-growing direction. To
+# keep $y$ from overflowing, we shrink it back to length 1 after each step and add up the logarithms.
+
+
+# %%
+def running_exponent(J, spacing):
+    """The mean growth rate so far of dy/dt = J y, after each Runge-Kutta step of two samples."""
+    h, y, logs = 2 * spacing, np.ones(J.shape[1]), []
+    for start, middle, end in zip(J[:-2:2], J[1:-1:2], J[2::2], strict=True):
+        k1 = start @ y
+        k2 = middle @ (y + h / 2 * k1)
+        k3 = middle @ (y + h / 2 * k2)
+        k4 = end @ (y + h * k3)
+        y = y + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+        logs.append(np.log(length := np.sqrt(y @ y)))
+        y = y / length
+    t = h * np.arange(1, len(logs) + 1)
+    return t, np.cumsum(logs) / t
+
+
+def master_matrix(path, xi, nu):
+    """J at each point of the path. W comes from dW/dt = H² - νW, by the trapezoid rule."""
+    H, DH, h = osc.H(path.x)[:, None, None], osc.DH(path.x)[:, None, :], path.t[1]
+    W = lfilter(
+        [h / 2, h / 2], [1 + nu * h / 2, nu * h / 2 - 1], H**2, axis=0, zi=[[[np.mean(H**2) / nu]]]
+    )[0]
+    push = -xi * osc.Gamma[:, None]
+    return np.block([[osc.DF(path.x) + push * DH, push * H / W], [-H * DH, np.full_like(H, -nu)]])
+
+
+# %%
+check = ah.Checker((osc, nus, duration) == (ah.rossler(), [None, 0.1, 2, 6], 1e4))
+path, nu = ah.trajectory(osc, 3000 / tempo, seed), 0.5 * tempo
+
+fig, ax = plt.subplots()
+for xi in tempo * np.array([0, 2, 7]):
+    t, estimate = running_exponent(master_matrix(path, xi, nu), path.t[1])
+    helper = ah.msf(osc, xi, nu, duration=t[-1], seed=seed)
+    ax.plot(t[::10], estimate[::10], label=f"ξ = {xi:g}")
+    ax.errorbar(
+        1.03 * t[-1], helper.value, 2 * helper.stderr, fmt="o", color=ax.lines[-1].get_color()
+    )
+    gap = abs(estimate[-1] - helper.value)
+    check.always(
+        f"ξ = {xi:g}: plain {estimate[-1]:.4f}, helper {helper.value:.4f} ± {helper.stderr:.4f}.",
+        gap < 6 * helper.stderr + 0.003 * tempo,
+    )
+ax.axhline(0, color="0.5", linewidth=0.7)
+ax.set(xlabel="t", ylabel="estimate of M", xlim=(0, 1.06 * t[-1]), ylim=(-0.2 * tempo, 0.2 * tempo))
+ax.set_title(f"The plain estimate settles (lines) near the helper's (dots), at ν = {nu:g}")
+ax.legend(ncols=3, loc="lower right")
+plt.show()
+
+# %% [markdown]
+# At $\xi = 0$ there is no coupling, and $M$ is the oscillator's own Lyapunov exponent. It is positive:
+# that is what chaos means. `ah.msf` does the same job in compiled code, for many values of $\xi$ at once
+# along one shared orbit.
+#
+# ## How far to trust it
+#
+# A finite run gives an estimate that depends on the orbit. The logarithm of the growth is like a random
+# walk with a drift, so the error should fall as $1/\sqrt{\text{duration}}$. `ah.msf` estimates that error
+# from a single run. Compare its estimate with the real scatter between orbits.
+
+# %%
+durations = duration * np.array([0.1, 0.3, 1, 3])
+trials = [[ah.msf(osc, 2 * tempo, nu, duration=T, seed=s) for s in range(24)] for T in durations]
+scatter = np.array([np.std([m.value for m in row], ddof=1) for row in trials])
+claimed = np.array([np.mean([m.stderr for m in row]) for row in trials])
+check(
+    "The reported error is within a factor of two of the scatter.",
+    np.abs(np.log2(claimed / scatter)) < 1,
+)
+plots.table(
+    ["duration", "scatter of 24 orbits", "reported error"],
+    [
+        (f"{T:,.0f}", f"{a:.5f}", f"{b:.5f}")
+        for T, a, b in zip(durations, scatter, claimed, strict=True)
+    ],
+)
+
+# %% [markdown]
+# ## Fig. 1: typical orbits
+#
+# Now sweep $\xi$, without adaptation and for three forgetting rates. The faint bands are two standard
+# errors wide on each side.
+
+# %%
+xi = xi_max * np.linspace(0, 1, 160) ** 2  # denser at small ξ, where M changes fastest
+names = ["no adaptation" if nu is None else f"ν = {nu:g}" for nu in nus]
+
+fig, (whole, zoom) = plt.subplots(1, 2, width_ratios=[2, 1], sharey=True, figsize=(8, 3.6))
+for nu, name in zip(nus, names, strict=True):
+    m = ah.msf(osc, xi, nu, duration=duration, seed=seed)
+    plots.msf_curve(whole, m, label=name)
+    plots.msf_curve(zoom, m)
+whole.set_title("Fig. 1, typical orbits")
+whole.legend(loc="lower right")
+zoom.set(xlim=(0, 0.08 * xi_max), ylabel="", title="Small ξ")
+plt.show()
+
+# %% [markdown]
+# Each curve dips below zero over a range $\xi^- < \xi < \xi^+$. Below it, the coupling is too weak to beat
+# the chaos. Above it, the driven variable is clamped to the signal, and the Rössler system's other two
+# variables, left to themselves, are unstable.
+#
+# A short memory (large $\nu$) moves the range to the right. The gain then changes fast enough to explain
+# away part of any miss, so less of the miss is left to push the node back, and more coupling is needed.
+#
+# ## Fig. 2: the whole plane
+
+# %%
+xi, nu = xi_max * np.linspace(0, 1, 72) ** 1.5, nu_max * np.linspace(0.01, 1, 36)
+plane = ah.msf(osc, xi, nu[:, None], duration=duration, seed=seed)
+
+fig, ax = plt.subplots(figsize=(8, 4))
+levels = tempo * np.linspace(-0.14, 0.14, 15)
+fig.colorbar(ax.contourf(xi, nu, plane.value, levels, cmap="RdBu_r", extend="both"), label="M")
+ax.contour(xi, nu, plane.value, [0], colors="k", linewidths=2)
+ax.set(
+    xlabel="ξ",
+    ylabel="ν",
+    title="Fig. 2: M for a typical orbit. Synchrony is stable in the blue, inside the thick line",
+)
+plt.show()
+
+# %% [markdown]
+# **Predict first.** The stable range widens as $\nu$ grows. Does the *ratio* of its ends grow too? The
+# axis below is logarithmic, so that equal ratios look equally wide.
+
+# %%
+grid = tempo * np.geomspace(0.05, 50, 96)
+fixed_gain = ah.msf(osc, grid, duration=duration, seed=seed)
+
+
+def draw(fig, nu):
+    m = ah.msf(osc, grid, nu, duration=duration / 2, seed=seed)
+    ax = fig.subplots()
+    plots.msf_curve(ax, fixed_gain, color="0.6", label="no adaptation")
+    plots.msf_curve(ax, m, color="C3", label=f"ν = {nu:.3g}")
+    plots.log_scale(ax, "x")
+    ax.set_ylim(-0.25 * tempo, 0.2 * tempo)
+    ax.legend(loc="lower left")
+
+
+controls.explore(
+    draw, nu=controls.slider("forgetting rate ν", 0.01 * tempo, 10 * tempo, tempo, log=True)
+)
+
+# %% [markdown]
+# ## Synchronizability
+#
+# A network's modes lie between $\gamma(1-\alpha_{\max})$ and $\gamma(1-\alpha_{\min})$, where $\alpha_{\max}$
+# is the largest *transverse* eigenvalue. All are stable if
+#
+# $$\gamma(1-\alpha_{\max}) > \xi^- \quad\text{and}\quad \gamma(1-\alpha_{\min}) < \xi^+ .$$
+#
+# (In the paper's text the two subscripts are swapped.) Some $\gamma$ meets both conditions exactly when
+#
+# $$s = \frac{\xi^+}{\xi^-} \;>\; \frac{1-\alpha_{\min}}{1-\alpha_{\max}}. \tag{19, 20}$$
+#
+# The left side is the *synchronizability*, written $s_t$ for a typical orbit. It belongs to the
+# oscillator and its adaptive rule. The right side, the *spread*, belongs to the network. So it is the
+# ratio of the ends that counts, not the width.
+
+# %%
+ranges = [ah.stable_ranges(osc, nu, duration=4 * duration, seed=seed) for nu in nus]
+ratios = [ah.synchronizability(found) for found in ranges]
+
+
+def largest_ring(s, limit=60):
+    """The largest ring of two-way links whose spread is below s."""
+    ends = {size: ah.Network(nx.cycle_graph(size)).eigenvalue_range for size in range(3, limit + 1)}
+    size = max(
+        (size for size, (low, high) in ends.items() if (1 - low) / (1 - high) < s), default=None
+    )
+    return "any" if s == np.inf else size
+
+
+check("The range widens as ν grows.", lambda: np.diff([np.ptp(found) for found in ranges]) > 0)
+check("Yet its ratio falls: adaptation costs synchronizability.", np.diff(ratios) < 0)
+rows = [
+    (name, found, f"{s:.3g}", largest_ring(s))
+    for name, found, s in zip(names, ranges, ratios, strict=True)
+]
+plots.table(["scheme", "stable ξ", "$s_t$", "largest ring that synchronizes"], rows)
+
+# %% [markdown]
+# Without adaptation the paper reports $s_t = 23.5$, well below the value in this table. The next section
+# offers a clue.
+#
+# ## The limit of small ν
+#
+# With a very long memory the gain hardly moves, so one expects the result without adaptation. That is
+# nearly right, with two exceptions, and the figure shows both.
+
+# %%
+slow = tempo * np.array([0.03, 0.003, 0.0003])
+lower = ah.stable_ranges(osc, seed=seed)[:1] or [(tempo, np.inf)]
+wide, narrow = tempo * np.linspace(0, 7, 57), lower[0][0] * np.linspace(0.85, 1.9, 16)
+
+fig, (left, right) = plt.subplots(1, 2)
+lower_ends = []
+for nu in [None, *slow]:
+    plots.msf_curve(
+        left,
+        ah.msf(osc, wide, nu, duration=duration, seed=seed),
+        label=f"ν = {nu:g}" if nu else "no adaptation",
+    )
+    close = ah.msf(osc, narrow, nu, duration=50 * duration, seed=seed)
+    plots.msf_curve(right, close)
+    lower_ends.append(np.interp(0, -np.minimum.accumulate(close.value), narrow))
+left.set(ylim=(-0.1 * tempo, 0.1 * tempo), title="A long memory")
+left.legend(loc="lower center")
+right.set(ylim=(-0.006 * tempo, 0.01 * tempo), title="The lower end, from runs 50 times as long")
+plt.show()
+
+upper = max(
+    (high for _, high in ah.stable_ranges(osc, slow[-1], duration=4 * duration, seed=seed)),
+    default=np.nan,
+)
+print(
+    f"No adaptation: ξ⁻ = {lower_ends[0]:.3f}.   ν = {slow[-1]:g}: ξ⁻ = {lower_ends[-1]:.3f}, ξ⁺ = {upper:.3f}, s_t = {upper / lower_ends[-1]:.3g}."
+)
+check(
+    "The upper end tends to that without adaptation.",
+    lambda: abs(upper / ranges[0][0][1] - 1) < 0.015,
+)
+check("The lower end stays at least 15% above it.", lower_ends[-1] > 1.15 * lower_ends[0])
+
+# %% [markdown]
+# First, the dip flattens. An error in the gain is a mode of its own, and it fades at a rate no faster
+# than about $\nu$. So as $\nu \to 0$ synchrony stays stable, but ever more feebly.
+#
+# Second, the lower end does not return to its place. Just above $\xi^-$ an error decays only on average,
+# with long spells of growth in between. Each spell kicks the gain, and a gain with a long memory holds on
+# to the kick. So the smallest $\nu$ we can resolve gives an $s_t$ close to the paper's 23.5. The paper
+# regards that limit as equal to the case without adaptation, which may be how the difference arose.
+#
+# ## What it means
+#
+# Adaptation buys tolerance of drift, and pays in synchronizability. The faster the gain, the smaller the
+# family of networks that can synchronize. And $M < 0$ is only a statement about averages. The next chapter
+# looks at the exceptions.
+#
+# ## Exercises
+#
+# **1. Predict.** Send and drive the *second* variable instead of the first, without adaptation. Clamping it
+# leaves the first and third free. Will the stable range still have an upper end?
+
+# %% tags=["solution"]
+# Solution
+second = osc.replace(output=osc.states[1], drive=osc.states[1])
+found = ah.stable_ranges(second, xi_max=100 * tempo)
+print("Stable ξ:", np.round(found, 3).tolist())
+print(
+    "In Rössler's equations the term a·v is what feeds the oscillation. With v clamped, the rest is damped."
+)
+check("There is no upper end up to ξ = 100.", lambda: found[-1][1] == np.inf)
+
+# %% [markdown]
+# **2. Edit.** Find the spread of a star of ten nodes and of a path of ten nodes. For which of our four
+# schemes can each one synchronize?
+
+# %% tags=["solution"]
+# Solution
+for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items():
+    low, high = ah.Network(graph).eigenvalue_range
+    spread = (1 - low) / (1 - high)
+    print(
+        f"{name}: spread {spread:.3g}; works with",
+        [n for n, s in zip(names, ratios, strict=True) if s > spread],
+    )
+
+# %% [markdown]
+# **3. Derive.** Suppose $DF$ is a constant number $\lambda > 0$, with $DH = \Gamma = 1$ and a constant $H$.
+# Find $M(\xi)$ without adaptation. Then show that with adaptation no $\xi$ is stable.
+
+# %% [markdown] tags=["solution"]
+# **Solution**
+#
+# Without adaptation $M = \lambda - \xi$. With it, $W = H^2/\nu$, so
+#
+# $$\det J = -\nu(\lambda - \xi) - \xi\nu = -\nu\lambda < 0,$$
+#
+# and $J$ has a positive eigenvalue for every $\xi$. With a constant signal the gain can absorb any error
+# in the output, and the push vanishes. The scheme works only because $H$ varies: an error in the state and
+# an error in the gain then leave different traces.
+
+# %% [markdown]
+# Next: [periodic orbits](04_periodic_orbits.ipynb).
