@@ -8,7 +8,7 @@ import numpy as np
 
 from ._coupling import Coupling
 from ._flow import march
-from ._lanes import MAX_SUBSTEPS, Tangents, too_fast_error
+from ._lanes import LONGEST_SEGMENT, MAX_SUBSTEPS, Band, Tangents, band_pays, too_fast_error
 from ._sweep import Pulse
 from .attractors import Attractor, random_state
 from .oscillator import Oscillator
@@ -18,6 +18,9 @@ _LONG_LAG = 8  # in blocks
 _PILOT_CYCLES = 15
 _WARM_UP_CYCLES = 30
 _STEP_TOLERANCE = 1e-4  # in units of the tempo
+_NEAR_MISS = 10  # in units of the tolerance
+# A band's (range of xi) x (time of a segment). Up to this, interpolation errs less than RK4.
+_SEGMENT_SPREAD = 8
 _PATH_STEPS = 8192
 # Single precision doubles the lanes per instruction, and its rounding is far below the standard
 # error. But a very short step adds too little to each number for single precision to register.
@@ -41,8 +44,17 @@ def typical_exponents(
     start, direction = random_state(osc, found, rng), rng.standard_normal(len(osc.states) + 1)
     direction[:-1] *= found.extent / found.extent.max()
     cycle_steps, scale = math.ceil(found.cycle / found.step), coupling.output_rms or 1.0
+    # Each step across a jump in the Jacobian errs one way or the other. Those errors average out
+    # and show in the scatter, but would swamp the short pilot's test of the step.
+    has_jumps = bool(osc._switches)
+    substeps *= 2 if has_jumps else 1
+    tolerance = _STEP_TOLERANCE * found.tempo * (100 if has_jumps else 1)
+    # A segment is a fixed number of steps, so halving the step tests the interpolation too.
+    segment = _segment(coupling, xi, nu, phi, found.step / substeps)
 
-    def log_growth(lanes: np.ndarray, substeps: int, blocks: list[int], share: float) -> np.ndarray:
+    def log_growth(
+        lanes: np.ndarray, substeps: int, start: np.ndarray, blocks: list[int], share: float
+    ) -> np.ndarray:
         """The growth of the chosen lanes up to the end of each block of steps."""
         vectors = np.outer(direction, np.ones(len(lanes)))
         vectors[-1] *= nu[lanes] > 0
@@ -50,7 +62,9 @@ def typical_exponents(
         memory = np.minimum(1, nu[lanes] / found.tempo) * (osc.H(start) / scale) ** 2
         real = "float32" if substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
         settings = xi[lanes], nu[lanes], phi[lanes]
-        tangents = Tangents(osc, scale, settings, vectors, nu[lanes] / (1 + memory), real)
+        setup = osc, scale, settings, vectors, nu[lanes] / (1 + memory), real
+        is_band = band_pays(osc, len(lanes), segment)
+        tangents = Band(*setup, segment) if is_band else Tangents(*setup)
         x, record, done = start, [], 0
         for steps in blocks:
             for first in range(0, steps, _PATH_STEPS):
@@ -61,27 +75,30 @@ def typical_exponents(
             record.append(tangents.growth)
         return np.array(record)
 
-    def pilot(lanes: np.ndarray, substeps: int) -> np.ndarray:
+    def pilot(lanes: np.ndarray, substeps: int, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What halving the step changes in a short run, and how much it may change."""
         steps = _PILOT_CYCLES * cycle_steps
-        return log_growth(lanes, substeps, [steps], 0.0)[0] / (steps * found.step)
+        coarse, fine = (
+            log_growth(lanes, n, start, [steps], 0.0)[0] / (steps * found.step)
+            for n in (substeps, 2 * substeps)
+        )
+        return np.abs(fine - coarse), tolerance + 1e-6 * np.abs(fine)
 
     result, pending, finished = np.full((3, len(xi)), np.nan), np.arange(len(xi)), 0.0
     blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS
-    # Each step across a jump in the Jacobian errs one way or the other. Those errors average out
-    # and show in the scatter, but would swamp the short pilot's test of the step.
-    has_jumps = bool(osc._switches)
-    substeps *= 2 if has_jumps else 1
-    tolerance = _STEP_TOLERANCE * found.tempo * (100 if has_jumps else 1)
-    coarse = pilot(pending, substeps)
     while len(pending):  # each lane runs at the first step that a halving does not improve
         if substeps > MAX_SUBSTEPS:
             raise too_fast_error(xi[pending[0]], nu[pending[0]])
-        fine = pilot(pending, 2 * substeps)
         with np.errstate(invalid="ignore"):
-            step_error = np.abs(fine - coarse)
-            is_ready = step_error <= tolerance + 1e-6 * np.abs(fine)
+            step_error, allowed = pilot(pending, substeps, start)
+            # A vector that happens to lie along a shrinking direction magnifies any error for a
+            # moment. So a near miss gets a second trial, on another stretch of the attractor.
+            if (is_near := (allowed < step_error) & (step_error < _NEAR_MISS * allowed)).any():
+                elsewhere = found.points[len(found.points) // 2]
+                step_error[is_near] = pilot(pending, substeps, elsewhere)[0][is_near]
+            is_ready = step_error <= allowed
             if len(ready := pending[is_ready]):
-                growth = log_growth(ready, substeps, blocks, len(ready) / len(xi))
+                growth = log_growth(ready, substeps, start, blocks, len(ready) / len(xi))
                 finished += len(ready) / len(xi)
                 slope, scatter = _slope_and_error(growth)
                 result[0, ready] = slope / (block_steps * found.step)
@@ -89,9 +106,18 @@ def typical_exponents(
                 error = np.hypot(scatter / (block_steps * found.step), bias)
                 result[1, ready] = np.hypot(error, 1e-6 * found.tempo)  # rounding
                 result[2, ready] = found.step / substeps
-        again = ~np.isfinite(result[0, pending])
-        pending, coarse, substeps = pending[again], fine[again], 2 * substeps
+        pending, substeps = pending[~np.isfinite(result[0, pending])], 2 * substeps
     return result
+
+
+def _segment(
+    coupling: Coupling, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray, step: float
+) -> int:
+    """The steps in a segment of a `Band`, or 0 if these settings do not make one."""
+    if np.iscomplexobj(xi) or np.ptp(nu) or np.ptp(phi):
+        return 0
+    spread = step * coupling.fastest_rate(np.ptp(xi), np.zeros(()), phi[0])
+    return int(_SEGMENT_SPREAD / max(spread, _SEGMENT_SPREAD / LONGEST_SEGMENT))
 
 
 def _slope_and_error(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from ._coupling import coupling_of
 from ._display import Result
 from ._floquet import invariant_set_exponents
 from ._kernels import LANES
-from ._lanes import MAX_SUBSTEPS, too_fast_error
+from ._lanes import MAX_SUBSTEPS, narrowest_band, too_fast_error
 from ._lyapunov import BLOCKS, typical_exponents
 from ._sweep import Cache, sweep
 from .attractors import attractor
@@ -93,10 +93,12 @@ def msf(
     need = np.maximum(1, coupling.fastest_rate(xis, nus, phis) * found.step / _STABLE_STEP)
     if (need > MAX_SUBSTEPS).any():
         raise too_fast_error(xis[need.argmax()], nus[need.argmax()])
-    groups = list(_groups(2 ** np.ceil(np.log2(need)).astype(int)))
+    is_typical = sets is None and found.kind != "fixed point"
+    narrowest = narrowest_band(osc) if is_typical and np.isrealobj(xis) else math.inf
+    groups = list(_groups(2 ** np.ceil(np.log2(need)).astype(int), xis, nus, phis, narrowest))
     lanes = [(xis[points], nus[points], phis[points], substeps) for points, substeps in groups]
 
-    if sets is None and found.kind != "fixed point":
+    if is_typical:
         steps = _validate.step_count(duration or found.duration, found.step)
         _validate.step_count(duration or found.duration, found.step / need.max(initial=1))
         block = math.ceil(steps / BLOCKS)
@@ -122,11 +124,24 @@ def msf(
     return MSF(value, stderr, grids[0][()], step, None, worst.reshape(shape)[()], per_orbit)
 
 
-def _groups(substeps: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
-    """Points that share a step, in chunks that do not depend on the number of workers."""
+def _groups(
+    substeps: np.ndarray, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray, narrowest: float
+) -> Iterator[tuple[np.ndarray, int]]:
+    """Points that share a step, in chunks that do not depend on the number of workers.
+
+    Where at least `narrowest` of them also share nu and phi, they get chunks of their own: bands.
+    """
     width = LANES if len(substeps) > 2 * LANES else LANES // 2  # small jobs also use two cores
     for level in np.unique(substeps)[::-1]:  # the slowest first
         points = np.flatnonzero(substeps == level)
+        points = points[np.lexsort((xi.real[points], phi[points], nu[points]))]
+        changes = (np.diff(nu[points]) != 0) | (np.diff(phi[points]) != 0)
+        edges = np.concatenate([[0], 1 + np.flatnonzero(changes), [len(points)]])
+        is_wide = np.diff(edges) >= narrowest
+        for first, end in zip(edges[:-1][is_wide], edges[1:][is_wide], strict=True):
+            for band in np.array_split(points[first:end], math.ceil((end - first) / LANES)):
+                yield band, int(level)
+        points = points[~np.repeat(is_wide, np.diff(edges))]
         for first in range(0, len(points), width):
             yield points[first : first + width], int(level)
 

@@ -15,6 +15,7 @@ from ..oscillator import Oscillator
 from . import source
 from .compiler import compiled
 from .source import LANES
+from .source import NODES as NODES
 
 
 def in_lanes(rows: np.ndarray, real: str = "float64") -> np.ndarray:

@@ -52,7 +52,7 @@ def _compile(template: str, equations: str) -> ModuleType:
             break
         try:
             return _execute(name, text, path)
-        except numba.core.errors.TypingError:
+        except (numba.core.errors.TypingError, OSError):  # a fresh cache would not help
             break
         except Exception:  # a damaged cache file can raise nearly anything when unpickled
             shutil.rmtree(path.parent / "__pycache__", ignore_errors=True)

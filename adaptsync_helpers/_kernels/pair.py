@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         output_gap,
         pair_rates,
         parameters_in,
+        rk4_sum,
         store_lane,
     )
 
@@ -36,8 +37,7 @@ def advance(lanes: np.ndarray, count: int, steps: int, parameters: np.ndarray) -
             k2 = pair_rates(add_scaled(x, half, k1), sender, receiver, gamma, nu, phi)
             k3 = pair_rates(add_scaled(x, half, k2), sender, receiver, gamma, nu, phi)
             k4 = pair_rates(add_scaled(x, h, k3), sender, receiver, gamma, nu, phi)
-            x = add_scaled(add_scaled(x, sixth, k1), third, k2)
-            x = add_scaled(add_scaled(x, third, k3), sixth, k4)
+            x = rk4_sum(x, sixth, third, k1, k2, k3, k4)
             store_lane(lanes, k, x)
             # A NaN is dropped here but stays in the states, where the caller looks for it.
             gap, peak = output_gap(x, sender, receiver), lane_at(lanes, SIZE + 4, k)

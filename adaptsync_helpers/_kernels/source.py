@@ -15,6 +15,7 @@ from sympy.printing.pycode import PythonCodePrinter
 from ..oscillator import Oscillator
 
 LANES = 256  # the fixed row length of a lane array tells the compiler that rows never overlap
+NODES = 12  # values of xi between which a band interpolates
 Z = sp.Symbol("z", real=True)
 
 
@@ -107,7 +108,7 @@ def variational(system: Symbolic) -> str:
 def tangent(system: Symbolic, is_complex: bool, real: str) -> str:
     """Eq. 16 in the form that the `tangent` template states."""
     m = len(system.states)
-    coefficients = [f"real({system.code(system.output)} / output_scale)"]
+    coefficients = [f"real({system.code(system.output)} * per_output)"]
 
     def coefficient(expression: sp.Expr | float) -> str:
         exact = sp.sympify(expression)
@@ -131,12 +132,16 @@ def tangent(system: Symbolic, is_complex: bool, real: str) -> str:
         rates.append(f"pull * Hg * e{i}")
     rates.append(f"y[{weight}] * (nu - c[0] * Hg)")
     blend = (f"w[0] * a[{j}] + w[1] * da[{j}] + w[2] * b[{j}] + w[3] * db[{j}]" for j in range(m))
+    shares = " + ".join(f"values[{j}] * lane_at(band, row + {j}, k)" for j in range(NODES))
     return "".join([
         _common(system, weight + 1, real),
+        f"NODES = {NODES}\n\n",
+        _function("nodes_at(lanes, i)", (f"lanes[np.uint64(i + {j})]" for j in range(NODES))),
+        _function("interpolate(values, band, row, k)", shares),
         _function("rates(x, p)", map(system.code, system.rates)),
         _function("state_in(rows, i)", (f"rows[i, {j}]" for j in range(m))),
         _function("blend(w, a, da, b, db)", blend),
-        _function("coefficients(x, p, output_scale)", coefficients),
+        _function("coefficients(x, p, per_output)", coefficients),
         _function("master_rates(y, c, xi, xi_imag, nu, pull)", rates, steps),
     ])  # fmt: skip
 

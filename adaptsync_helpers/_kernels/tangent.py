@@ -6,6 +6,11 @@ With g = 1 / <H²>, b = g beta and e = DH x + H b, the equation needs no divisio
 
 Each setting is a lane: a column of the flattened array `lanes`, whose rows are x, b and g, then
 xi's real and imaginary parts, nu and phi - 2. The loops over lanes compile to SIMD instructions.
+
+Settings that differ only in xi can go faster as a band. The matrix that carries (x, b) over a
+short segment is a smooth function of xi, so the lanes integrate its columns at a few values of xi,
+the nodes, and each setting interpolates its own matrix. The rows of `band` are then the settings'
+x and b, room for their next values, and the share that each node has in each setting.
 """
 
 import math
@@ -16,26 +21,29 @@ import numpy as np
 if TYPE_CHECKING:
     from .generated import (
         LANES,
+        NODES,
         REAL,
         SIZE,
         add_scaled,
         blend,
         coefficients,
         inline,
+        interpolate,
         kernel,
         lane_at,
         load_lane,
         master_rates,
+        nodes_at,
         parameters_in,
         rates,
         real,
+        rk4_sum,
         state_in,
         store_lane,
     )
 
-# Both are in steps, and short enough that the numbers cannot leave their floating-point range.
-RESCALE_EVERY = 32
-LOGARITHM_EVERY = 256
+ENTRIES = SIZE - 1  # all but g
+LOGARITHM_EVERY = 256  # steps: too few for `stretch` to leave its floating-point range
 
 
 @inline
@@ -58,8 +66,24 @@ def rk4_lanes(
         k2 = master_rates(add_scaled(y, half, k1), middle, xi, xi_imag, nu, pull)
         k3 = master_rates(add_scaled(y, half, k2), middle, xi, xi_imag, nu, pull)
         k4 = master_rates(add_scaled(y, whole, k3), end, xi, xi_imag, nu, pull)
-        y = add_scaled(add_scaled(y, sixth, k1), third, k2)
-        store_lane(lanes, k, add_scaled(add_scaled(y, third, k3), sixth, k4))
+        store_lane(lanes, k, rk4_sum(y, sixth, third, k1, k2, k3, k4))
+
+
+@inline
+def carry_band(lanes: np.ndarray, band: np.ndarray, count: int) -> None:
+    """Multiply each setting's vector by its own matrix, and set the lanes back to the identity."""
+    for row in range(ENTRIES):
+        for column in range(ENTRIES):
+            first = row * LANES + column * NODES
+            at_nodes = nodes_at(lanes, first)
+            for k in range(count):
+                so_far = lane_at(band, ENTRIES + row, k) if column else real(0)
+                term = interpolate(at_nodes, band, 2 * ENTRIES, k) * lane_at(band, column, k)
+                band[np.uint64((ENTRIES + row) * LANES + k)] = so_far + term
+            for node in range(NODES):
+                lanes[np.uint64(first + node)] = row == column
+    for k in range(ENTRIES * LANES):
+        band[k] = lane_at(band, ENTRIES, k)
 
 
 @inline
@@ -67,10 +91,10 @@ def rescale(lanes: np.ndarray, count: int, stretch: np.ndarray) -> None:
     """Bring x and b back to unit size, and multiply the factor into `stretch`."""
     for k in range(count):
         size = real(0)
-        for row in range(SIZE - 1):
+        for row in range(ENTRIES):
             size += abs(lane_at(lanes, row, k))
         shrink = real(1) / size
-        for row in range(SIZE - 1):
+        for row in range(ENTRIES):
             lanes[np.uint64(row * LANES + k)] *= shrink
         stretch[k] /= shrink
 
@@ -82,10 +106,16 @@ def collect(count: int, stretch: np.ndarray, growth: np.ndarray) -> None:
         stretch[k] = 1.0
 
 
-@kernel(f"void({REAL}[::1], i8, f8[::1], f8[::1], f8[:, ::1], f8, i8, f8[:, ::1], f8)")
+@kernel(
+    f"void({REAL}[::1], i8, {REAL}[::1], i8, i8, f8[::1], f8[::1], f8[:, ::1], f8, i8,"
+    " f8[:, ::1], f8)"
+)
 def advance(
     lanes: np.ndarray,
+    lane_count: int,
+    band: np.ndarray,
     count: int,
+    segment: int,
     stretch: np.ndarray,
     growth: np.ndarray,
     path: np.ndarray,
@@ -94,23 +124,33 @@ def advance(
     parameters: np.ndarray,
     output_scale: float,
 ) -> None:
-    """Carry the lanes along `path`, adding the logarithm of each one's growth to `growth`."""
-    p, share, taken = parameters_in(parameters, 0), 1 / substeps, 0
+    """Carry the lanes along `path`, adding the logarithm of each one's growth to `growth`.
+
+    `count` is the number of settings, and `segment` the steps between rescalings. An empty `band`
+    means that the lanes are the settings themselves.
+    """
+    p, share, per_output = parameters_in(parameters, 0), 1 / substeps, 1 / output_scale
+    vectors = band if len(band) else lanes
+    since_rescale = since_logarithm = 0
     a = state_in(path, 0)
-    da, start = rates(a, p), coefficients(a, p, output_scale)
+    da, start = rates(a, p), coefficients(a, p, per_output)
     for i in range(1, len(path)):
         b = state_in(path, i)
         db = rates(b, p)
         for s in range(substeps):
             x = blend(hermite_weights((s + 0.5) * share, step), a, da, b, db)
-            middle = coefficients(x, p, output_scale)
+            middle = coefficients(x, p, per_output)
             x = blend(hermite_weights((s + 1) * share, step), a, da, b, db)
-            end = coefficients(x, p, output_scale)
-            rk4_lanes(lanes, count, step * share, start, middle, end)
-            start, taken = end, taken + 1
+            end = coefficients(x, p, per_output)
+            rk4_lanes(lanes, lane_count, step * share, start, middle, end)
+            start, since_rescale = end, since_rescale + 1
             is_last = i == len(path) - 1 and s == substeps - 1
-            if taken % RESCALE_EVERY == 0 or is_last:
-                rescale(lanes, count, stretch)
-                if taken % LOGARITHM_EVERY == 0 or is_last:
+            if since_rescale == segment or is_last:
+                if len(band):
+                    carry_band(lanes, band, count)
+                rescale(vectors, count, stretch)
+                since_rescale, since_logarithm = 0, since_logarithm + segment
+                if since_logarithm + segment > LOGARITHM_EVERY or is_last:
                     collect(count, stretch, growth)
+                    since_logarithm = 0
         a, da = b, db
