@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import hashlib
 import io
 import os
@@ -48,8 +47,13 @@ def load_array(path: Path) -> np.ndarray | None:
     return np.load(io.BytesIO(body)) if hashlib.sha256(body).digest() == checksum else None
 
 
-@functools.cache
 def package_fingerprint() -> str:
-    """Changes with any edit to the package's code."""
-    files = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    """Changes with any edit to the package's files, but not with their line endings."""
+    files = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
+    # This leaves out editors' lock files and Jupyter's checkpoints.
+    text = b"".join(file.read_bytes() for file in files if file.stem.isidentifier())
+    return hashlib.sha256(text.replace(b"\r\n", b"\n")).hexdigest()
+
+
+# The files may be edited later, while the process goes on running the code that it imported.
+FINGERPRINT_AT_IMPORT = package_fingerprint()

@@ -66,28 +66,50 @@ def sweep(
     results = {index: array for index, array in loaded.items() if array is not None}
     missing = [index for index in range(len(tasks)) if index not in results]
     if missing:
-        configured = joblib.parallel.get_active_backend()[1]
-        jobs = 1 if len(missing) == 1 and configured is None else configured or -1
-        run = joblib.Parallel(jobs, prefer="threads", batch_size=1, return_as="generator_unordered")
+        run = _parallel(len(missing))
         with progress(label, len(missing)) as pulses:
             pulse_of = dict(zip(missing, pulses, strict=True))
-            calls = (joblib.delayed(_numbered)(work, i, tasks[i], pulse_of[i]) for i in missing)
-            for index, array in run(calls):
-                results[index] = array
-                if files and not _cache.save_array(files[index], array):
-                    warnings.warn(
-                        f"Cannot write to {files[index].parent}. The sweep goes on, but could not "
-                        "resume. Free some space, or give cache= another folder.",
-                        stacklevel=2,
-                    )
-                    files = []
-                pulse_of[index](1.0)
+            call, code = joblib.delayed(_numbered), _cache.FINGERPRINT_AT_IMPORT
+            finished = run(call(work, code, i, tasks[i], pulse_of[i]) for i in missing)
+            try:
+                for index, array in finished:
+                    results[index] = array
+                    if files and not _keep(files[index], array):
+                        files = []
+                    pulse_of[index](1.0)
+            except KeyboardInterrupt as interrupt:
+                finished.throw(interrupt)  # or joblib would warn later of unused results
     return [results[index] for index in range(len(tasks))]
 
 
+def _keep(file: Path, array: np.ndarray) -> bool:
+    if not (is_saved := _cache.save_array(file, array)):
+        warnings.warn(
+            f"Cannot write to {file.parent}. The sweep goes on, but could not resume. "
+            "Free some space, or give cache= another folder.",
+            stacklevel=3,
+        )
+    return is_saved
+
+
+def _parallel(tasks: int) -> joblib.Parallel:
+    """Every core's thread, unless `joblib.parallel_config` says otherwise."""
+    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    if tasks == 1 and getattr(backend, "uses_threads", False):
+        jobs = 1  # a pool would add a hundredth of a second
+    else:
+        jobs = joblib.parallel.get_active_backend()[1] or -1
+    return joblib.Parallel(jobs, prefer="threads", batch_size=1, return_as="generator_unordered")
+
+
 def _numbered(
-    work: Callable[..., np.ndarray], index: int, task: tuple[Any, ...], pulse: Pulse
+    work: Callable[..., np.ndarray], code: str, index: int, task: tuple[Any, ...], pulse: Pulse
 ) -> tuple[int, np.ndarray]:
+    if code != _cache.FINGERPRINT_AT_IMPORT:
+        raise RuntimeError(
+            "A worker runs another version of adaptsync_helpers than this process. Install the "
+            "same one everywhere, then restart the workers and this kernel."
+        )
     return index, work(*task, pulse)
 
 
@@ -96,8 +118,10 @@ def _chunk_files(
 ) -> list[Path]:
     if not cache:
         return []
-    folder = _cache.folder() / "sweeps" if cache is True else Path(cache)
-    code = (work.__qualname__, _cache.package_fingerprint(), numba.__version__, np.__version__)
+    folder = _cache.folder() / "sweeps" if cache is True else Path(cache).expanduser()
+    # The files as they are now count too: templates are read late, and modules can be reloaded.
+    package = _cache.FINGERPRINT_AT_IMPORT, _cache.package_fingerprint()
+    code = work.__qualname__, package, numba.__version__, np.__version__
     return [folder / f"{joblib.hash(repr((code, _describe(task))))}.chunk" for task in tasks]
 
 
