@@ -119,6 +119,7 @@ def build(master: Path, seed: int, folder: Path) -> Built:
 
     copy = folder / f"student/{name}.ipynb"
     student = nbformat.read(copy, 4)
+    student.cells = [c for c in student.cells if c.source.strip() != "<!-- END QUESTION -->"]
     for index, cell in enumerate(student.cells):
         cell.id = f"cell-{index}"  # otter's are random, which would make every build a change
     nbformat.write(student, copy)

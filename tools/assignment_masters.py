@@ -25,7 +25,7 @@ self-check is encouragement, not proof. A cell that draws a figure works once th
 do, and the picture to expect follows it. Details of chaotic curves will differ from yours.
 
 Before you hand in this file, restart the kernel and run all cells. None should take more than a
-minute."""
+minute. Marking sees each name as the last cell leaves it, so give your experiments new names."""
 # An otter test sees only its arguments, so it has to import what it uses.
 TEST_IMPORTS = {"np": "import numpy as np", "ah": "import adaptsync_helpers as ah"}
 
@@ -58,6 +58,7 @@ def instantiate(master: Path, seed: int) -> tuple[list[NotebookNode], dict[str, 
     exec(re.sub(r"(?m)^SEED = \d+$", f"SEED = {seed}", draw.source), scope)
     drawn = scope["DRAWN"]
     for cell in cells:
+        cell.metadata.pop("lines_to_next_cell", None)
         cell.source = re.sub(r'DRAWN\["(\w+)"\]', lambda use: literal(drawn[use[1]]), cell.source)
     return cells, drawn
 

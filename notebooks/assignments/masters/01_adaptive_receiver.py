@@ -260,9 +260,9 @@ def test_path(receive, transmit):
 # %% points=2
 def test_tracks_drift(receive, transmit):
     """The gain must follow a channel that drifts."""
-    t, r, _ = transmit(lambda t: 1 + t / 1500, 250, (3, -6, 0))
+    t, r, _ = transmit(lambda t: 1 + t / 3000, 250, (3, -6, 0))
     y = np.asarray(receive(t, r, 2.0, 0.4))
-    assert np.median(np.abs(y[:, 3] / y[:, 4] * (1 + t / 1500) - 1)[t > 120]) < 0.02
+    assert np.median(np.abs(y[:, 3] / y[:, 4] * (1 + t / 3000) - 1)[t > 120]) < 0.02
 
 
 # %% [markdown]

@@ -22,7 +22,7 @@ import adaptsync_helpers as ah
 SEED = 0
 rng = np.random.default_rng([SEED, 2])
 c = float(rng.choice([6.2, 6.3, 6.4, 6.5, 7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
-gamma, nu = rng.uniform([7.5, 0.5], [10, 1.0]).round(2).tolist()
+gamma, nu = rng.uniform([9, 0.5], [14, 1.0]).round(2).tolist()
 
 # An answer is one short chaotic run, so it is allowed six times the scatter of such runs.
 xis, nus = [0.0, 1.5, 7.0, 8.0], [nu, nu, nu, 1.4]
@@ -191,12 +191,12 @@ rates = stretching_rates(F, DF, start, 1.0, 600)
 times = np.arange(1, 601)
 print("largest exponent: {:.3f} ± {:.3f}".format(*mean_and_error(rates[50:])))
 
-fig, ax = plt.subplots(figsize=(7, 3.2), layout="constrained")
-ax.plot(times, rates, ".", markersize=3, label="each interval")
-ax.plot(times, np.cumsum(rates) / times, label="mean so far")
-ax.axhline(0, color="black", linewidth=0.6)
-ax.set(xlabel="$t$", ylabel="stretching rate")
-fig.legend(loc="outside upper center", ncols=2)
+fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 4.2), layout="constrained")
+top.plot(times, rates, ".", markersize=3)
+top.set(ylabel="stretching rate")
+bottom.plot(times, np.cumsum(rates) / times, color="C1")
+bottom.axhline(0, color="black", linewidth=0.6)
+bottom.set(xlabel="$t$", ylabel="mean so far", ylim=(-0.1, 0.2))
 plt.show()
 
 # %% [markdown] question="spectrum"
@@ -383,7 +383,7 @@ escape_time = np.log(1e-2 / 1e-8) / msf(gamma, nu)[0]  # SOLUTION
 
 # %% tags=["check"]
 def test_plausible(escape_time):
-    """The distance grows as exp(M t), and M is a few hundredths here. Solve for t."""
+    """The distance grows as exp(M t), and M is about a tenth here. Solve for t."""
     assert 50 < float(escape_time) < 1000, "The time is out of range."
 
 

@@ -23,7 +23,7 @@ import adaptsync_helpers as ah
 
 SEED = 0
 rng = np.random.default_rng([SEED, 3])
-c = float(rng.choice([6.2, 6.3, 6.4, 6.5, 7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
+c = float(rng.choice([7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
 nu = round(rng.uniform(0.25, 0.6), 2)
 
 osc = ah.rossler(c=c)
@@ -321,6 +321,7 @@ ax.semilogx(xis, ah.msf(osc, xis, nu).value, "k--", label="typical")
 ax.axhline(0, color="black", linewidth=0.6)
 ax.set(xlabel=r"$\xi$", ylabel="transverse exponent")
 ax.set_xticks([0.2, 0.5, 1, 2, 5], ["0.2", "0.5", "1", "2", "5"])
+ax.minorticks_off()
 fig.legend(loc="outside right center")
 plt.show()
 
@@ -416,4 +417,4 @@ plt.show()
 # Only "stable". One repelling orbit proves bubbling, and the typical exponent does not depend on
 # the list, but a further orbit can always raise the maximum. So the range from a finite list is an
 # outer bound on the true high-quality range. Near this setting the short orbits attract, and an
-# orbit with four or five piercings is the one that repels.
+# orbit with four piercings is the one that repels.

@@ -243,7 +243,7 @@ def test_any_design(worst_exponent):
 # Set `links` to a list of pairs of stations, such as `[(0, 3), (3, 7), ...]`, that meets the limits
 # on cable and spread.
 #
-# Try joining near neighbours first, and see why that fails. Then let the computer search: change a
+# Try joining near neighbours first, and look at the spread. Then let the computer search: change a
 # link or two at random, keep the change if it helps, and now and then keep it even if it does not.
 # Give your search a fixed seed, or paste in the links that it found, so that the marker sees the
 # same network as you do. The self-check here is the real test.
@@ -337,15 +337,16 @@ def test_scheme(links, gamma, nu, phi):
 # %% [markdown]
 # Here is your design, and its trial in the field. Each link drifts by 10% on a schedule of its own,
 # and the stations differ in $a$ by up to 0.1%. $E$ is the spread of the stations' $u$ over the
-# standard deviation of $u$. The picture to expect shows one design among many, with its links left
-# out so as not to spoil your search.
+# standard deviation of $u$. It never reaches zero, since the gains lag a little behind the drift.
+# The picture to expect shows one design among many, with its links left out so as not to spoil your
+# search.
 
 # %% picture="The stations, the modes of one design lying below the margin on the worst-orbit curve, and a trial whose error stays small."
 A = adjacency(links)
 network, xis = ah.Network(A), np.linspace(0.3, 6, 120)
 placed = gamma * (1 - transverse_eigenvalues(A).real)
-drift = ah.Drift.independent(network, amplitude=0.1, period=2000)
-run = ah.simulate(osc, network, gamma, nu, phi, 5000, drift=drift, mismatch={"a": 1e-3})
+drift = ah.Drift.independent(network, amplitude=0.1, period=1e4)
+run = ah.simulate(osc, network, gamma, nu, phi, 1e4, drift=drift, mismatch={"a": 1e-3})
 
 fig, axes = plt.subplot_mosaic("abb;ccc", figsize=(8, 5.2), layout="constrained")
 for link in links:
@@ -359,7 +360,7 @@ axes["b"].axhline(0, color="black", linewidth=0.6)
 axes["b"].set(xlabel=r"$\xi$", ylabel="exponent", ylim=(-0.05, 0.04))
 axes["b"].legend(loc="upper center")
 axes["c"].semilogy(run.t[1:], run.error[1:], linewidth=0.5)
-axes["c"].set(xlabel="$t$", ylabel="$E$", ylim=(1e-3, 3))
+axes["c"].set(xlabel="$t$", ylabel="$E$", ylim=(1e-4, 3))
 plt.show()
 
 # %% [markdown]
