@@ -1,0 +1,47 @@
+"""Print the benchmarks as Markdown, in the form that docs/performance.md holds them."""
+
+import argparse
+import importlib
+import platform
+import re
+from importlib import metadata
+from pathlib import Path
+
+import joblib
+import llvmlite.binding
+
+from adaptsync_helpers import _sweep
+
+SECTIONS = ("msf", "pairs", "figure3", "loops", "scaling", "interrupts", "chapters")
+PACKAGES = ("numba", "numpy", "scipy", "heyoka", "jitcode")
+
+
+def machine():
+    about = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.+)", about.read_text()) if about.exists() else None
+    installed = {d.name.lower(): d.version for d in metadata.distributions()}
+    versions = ", ".join(f"{name} {installed[name]}" for name in PACKAGES if name in installed)
+    target = llvmlite.binding.get_host_cpu_name()
+    return (
+        f"Measured on {named[1] if named else platform.machine()} ({target}), "
+        f"{joblib.cpu_count()} cores, {platform.system()}, Python {platform.python_version()},\n"
+        f"{versions}.\n"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    parser.add_argument("--chapters", nargs="+", default=[""], metavar="NN", help="default: all")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
+    _sweep.show_progress.set(False)
+    print(machine())
+    for name in arguments.sections or SECTIONS:
+        options = [tuple(arguments.chapters)] if name == "chapters" else []
+        importlib.import_module(f".{name}", __package__).report(*options)
+
+
+if __name__ == "__main__":
+    main()
