@@ -43,7 +43,8 @@ class _Pairs:
         starts = np.array([random_state(osc, found, rng) for rng in generators])
         average = _nonlinear.starting_average(found, batch.coupling, osc.H(starts), nu)
         average /= np.where(nu > 0, nu, 1.0)
-        self._batch, self._kernel, self._parameters = batch, _kernels.pair_of(osc), parameters
+        self._batch, self._parameters = batch, parameters
+        self._kernel = _kernels.pair_of(osc, adapts=bool(nu.all()))
         self._steps = min(steps_per_call, math.ceil(batch.duration / step.min()))
         self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
         step = batch.duration / (self._calls * self._steps)

@@ -166,7 +166,9 @@ def test_the_pair_kernel_solves_eq_21_with_each_lanes_own_settings():
     start = np.array([*START, *(START + 0.5), 8, 7])
     rows = np.vstack([np.outer(start, np.ones(9)), gamma, nu, np.ones(9), h, np.zeros(9)])
     lanes = _kernels.in_lanes(rows)
-    _kernels.pair_of(OSC).advance(lanes.reshape(-1), 9, 1000, np.tile(OSC._values, (2, 1)))
+    _kernels.pair_of(OSC, adapts=True).advance(
+        lanes.reshape(-1), 9, 1000, np.tile(OSC._values, (2, 1))
+    )
     for k in (0, 4, 8):
 
         def rates(t, y, gamma=gamma[k], nu=nu[k]):

@@ -44,10 +44,11 @@ def tangent_of(osc: Oscillator, is_complex: bool, real: str) -> ModuleType:
     return compiled("tangent", source.tangent(source.Symbolic.of(osc), is_complex, real))
 
 
-def network_of(osc: Oscillator, q_function: sp.Expr | None, nodes: int = 0) -> ModuleType:
+def network_of(osc: Oscillator, q_function: sp.Expr | None, nodes: int) -> ModuleType:
     equations = source.node(source.Symbolic.of(osc), q_function)
     return compiled("network", f"TWO_NODES = {nodes == 2}\n{equations}")
 
 
-def pair_of(osc: Oscillator) -> ModuleType:
-    return compiled("pair", source.pair(source.Symbolic.of(osc)))
+def pair_of(osc: Oscillator, adapts: bool) -> ModuleType:
+    """Either every lane adapts or none does, which spares the loop a test of nu."""
+    return compiled("pair", source.pair(source.Symbolic.of(osc), adapts))

@@ -146,8 +146,13 @@ def tangent(system: Symbolic, is_complex: bool, real: str) -> str:
     ])  # fmt: skip
 
 
-def _receiver(system: Symbolic, first_state: int, q_function: sp.Expr | None) -> list[str]:
-    """Eqs. 1, 15 and 8b for a node whose states are followed by p and q."""
+def _receiver(
+    system: Symbolic, first_state: int, q_function: sp.Expr | None, adapts: str
+) -> list[str]:
+    """Eqs. 1, 15 and 8b for a node whose states are followed by p and q.
+
+    The last two rest unless the condition `adapts` holds.
+    """
     p, q = (f"x[{first_state + len(system.states) + j}]" for j in (0, 1))
     rates = [
         system.code(rate, first_state) + (f" + {entry!r} * gamma * miss" if entry else "")
@@ -160,7 +165,8 @@ def _receiver(system: Symbolic, first_state: int, q_function: sp.Expr | None) ->
         # Expanding cancels H where it can, so that a quadratic Q stays regular at H = 0.
         feed = sp.expand(H**2 / sigma * q_function.subs(Z, sigma * r / H))
         feed = _code(feed, {symbol: symbol.name for symbol in symbols})
-    return [*rates, f"({feed} - nu * {p}) if nu else 0.0", f"(r * r - nu * {q}) if nu else 0.0"]
+    averages = f"{feed} - nu * {p}", f"r * r - nu * {q}"
+    return [*rates, *(f"({rate}) if {adapts} else 0.0" for rate in averages)]
 
 
 def _receiver_steps(system: Symbolic, first_state: int) -> list[str]:
@@ -171,7 +177,7 @@ def _receiver_steps(system: Symbolic, first_state: int) -> list[str]:
 
 @functools.cache
 def node(system: Symbolic, q_function: sp.Expr | None) -> str:
-    rates, steps = _receiver(system, 0, q_function), _receiver_steps(system, 0)
+    rates, steps = _receiver(system, 0, q_function, "nu"), _receiver_steps(system, 0)
     return "".join([
         _common(system, len(system.states) + 2),
         _function("output(x, p)", system.code(system.output)),
@@ -180,7 +186,7 @@ def node(system: Symbolic, q_function: sp.Expr | None) -> str:
 
 
 @functools.cache
-def pair(system: Symbolic) -> str:
+def pair(system: Symbolic, adapts: bool) -> str:
     """The sender's states, then the receiver's, then p and q."""
     m = len(system.states)
     sent, own = system.code(system.output), system.code(system.output, m)
@@ -192,6 +198,6 @@ def pair(system: Symbolic) -> str:
     gap = ["p = sender", f"sent = {sent}", "p = receiver"]
     return "".join([
         _common(system, 2 * m + 2),
-        _function(head, [*sender, *_receiver(system, m, None)], steps),
+        _function(head, [*sender, *_receiver(system, m, None, str(adapts))], steps),
         _function("output_gap(x, sender, receiver)", f"abs(sent - {own})", gap),
     ])  # fmt: skip

@@ -59,7 +59,7 @@ def simd_rows(osc):
     }
     for name, (real, xi) in loops.items():
         if xi is None:
-            kernel = _kernels.pair_of(osc)
+            kernel = _kernels.pair_of(osc, adapts=True)
             rows_stored = kernel.SIZE + 1
             seconds = timed(lambda: solve(start, 0.025 * STEPS), REPEATS)[0] / STEPS / len(GAMMA)
         else:

@@ -22,7 +22,7 @@ def own_solver(osc, step):
     def solve(start, duration):
         rows = np.broadcast_arrays(*pair_start(start), GAMMA, PAIR_NU, 1.0, step, 0.0)
         lanes, steps = _kernels.in_lanes(np.array(rows)), round(duration / step)
-        _kernels.pair_of(osc).advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
+        _kernels.pair_of(osc, adapts=True).advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
         return lanes[:8, : len(GAMMA)]
 
     return solve
