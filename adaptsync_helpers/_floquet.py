@@ -82,10 +82,11 @@ def _refined(
 
     def exponents(points: np.ndarray, substeps: int) -> np.ndarray:
         groups = np.split(points, range(points_per_call, len(points), points_per_call))
-        return np.concatenate([
-            _log_multipliers(osc, scale, arcs, (xi[g], nu[g], phi[g]), weight[g], substeps, pulse)
+        columns = [
+            _once_round(osc, scale, arcs, (xi[g], nu[g], phi[g]), weight[g], substeps, pulse)
             for g in groups
-        ]) / orbit.period  # fmt: skip
+        ]
+        return _log_multipliers(columns) / orbit.period
 
     result, pending = np.empty((3, len(xi))), np.arange(len(xi))
     coarse = exponents(pending, substeps)
@@ -132,7 +133,7 @@ def _smooth_arcs(osc: Oscillator, orbit: Orbit) -> list[tuple[np.ndarray, float]
     return arcs
 
 
-def _log_multipliers(
+def _once_round(
     osc: Oscillator,
     scale: float,
     arcs: list[tuple[np.ndarray, float]],
@@ -140,8 +141,8 @@ def _log_multipliers(
     weight: np.ndarray,
     substeps: int,
     pulse: Pulse,
-) -> np.ndarray:
-    """From the monodromy matrix, whose columns take one lane each."""
+) -> Tangents:
+    """The columns of each setting's monodromy matrix, which take one lane each."""
     size, count = len(osc.states) + 1, len(weight)
     xi, nu, phi = (np.repeat(values, size) for values in settings)
     columns = np.tile(np.eye(size), count)
@@ -153,11 +154,17 @@ def _log_multipliers(
     for samples, spacing in arcs:
         between = max(1, substeps // SAMPLES_PER_STEP)
         tangents.advance(samples[::stride].copy(), stride * spacing, between, pulse)
+    return tangents
 
+
+def _log_multipliers(columns: list[Tangents]) -> np.ndarray:
+    """All in one call, since numpy lets other threads run only during a large one."""
+    vectors = np.hstack([tangents.vectors for tangents in columns])
+    size, count = len(vectors), vectors.shape[1] // len(vectors)
     with np.errstate(all="ignore"):
-        growth = tangents.growth.reshape(count, size)
+        growth = np.hstack([tangents.growth for tangents in columns]).reshape(count, size)
         largest = growth.max(axis=1, keepdims=True)
-        monodromy = tangents.vectors.reshape(size, count, size).transpose(1, 0, 2)
+        monodromy = vectors.reshape(size, count, size).transpose(1, 0, 2)
         monodromy = monodromy * np.exp(growth - largest)[:, None, :]
         is_finite = np.isfinite(monodromy).all(axis=(1, 2))
         radius = np.full(count, np.nan)

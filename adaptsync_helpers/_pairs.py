@@ -50,6 +50,7 @@ class _Pairs:
         step = batch.duration / (self._calls * self._steps)
         rows = [starts.T, starts.T, average, average, gamma, nu, phi, step, np.zeros(len(nu))]
         self._lanes = _kernels.in_lanes(np.vstack(rows))
+        self._size = len(osc.states)
         self._escape = _nonlinear.escape_size(found)
         self.running = np.arange(len(nu))
         self.result = np.zeros((3, len(nu)))  # outcome, peak error, time
@@ -57,7 +58,7 @@ class _Pairs:
     @property
     def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Views of the running senders, receivers, p and q."""
-        size, lanes = len(self._batch.osc.states), self._lanes[:, : len(self.running)]
+        size, lanes = self._size, self._lanes[:, : len(self.running)]
         return lanes[:size], lanes[size : 2 * size], lanes[2 * size], lanes[2 * size + 1]
 
     def advance(self, pulse: Pulse) -> tuple[np.ndarray, np.ndarray]:
@@ -77,6 +78,8 @@ class _Pairs:
 
     def settle(self, outcomes: dict[int, np.ndarray]) -> None:
         """Give each run the first outcome that holds for it, and drop it."""
+        if not np.any([*outcomes.values()]):  # as in nearly every call
+            return
         is_open = np.ones(len(self.running), dtype=bool)
         for outcome, holds in outcomes.items():
             self.result[0, self.running[is_open & holds]] = outcome

@@ -85,19 +85,22 @@ def classify(
     shared = osc, found, coupling, unit, threshold, duration, seed
     table = np.zeros((3, len(steps)))
 
-    def run(work: Callable[..., np.ndarray], chosen: np.ndarray, setting: Any, label: str) -> None:
+    def run(
+        work: Callable[..., np.ndarray], chosen: np.ndarray, setting: Any, width: int, label: str
+    ) -> None:
         # Dealt out like cards, so that neighbouring slow points do not land in one batch.
-        hands = -(-len(chosen) // _RUNS_PER_BATCH)
+        hands = -(-len(chosen) // width)
         hands += hands % 2 if len(chosen) > 16 else 0
         batches = [chosen[hand::hands] for hand in range(hands)]
         tasks = [(Batch(*shared, points[:, batch]), setting) for batch in batches]
         for batch, result in zip(batches, sweep(work, tasks, label, cache), strict=True):
             table[:, batch] = result
 
-    run(run_displaced, np.arange(len(steps)), displacement, "Identical pairs")
+    # Most of these runs settle early, and larger batches keep the lanes full for the rest.
+    run(run_displaced, np.arange(len(steps)), displacement, 2 * _RUNS_PER_BATCH, "Identical pairs")
     labels = np.where(np.isin(table[0], (SEPARATED, DIVERGED)), "unstable", "undecided")
     converged = np.flatnonzero(table[0] == CONVERGED)
-    run(run_mismatched, converged, parameters, "Mismatched pairs")
+    run(run_mismatched, converged, parameters, _RUNS_PER_BATCH, "Mismatched pairs")
     labels[converged] = np.where(table[0, converged] == RAN_OUT, "stable", "bubbling")
     fields = labels, table[1], np.isinf(table[1]), table[2]
     return Classification(*(values.reshape(grids[0].shape)[()] for values in fields))
