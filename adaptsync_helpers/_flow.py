@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.optimize import root
 
 from . import _kernels
 from .oscillator import Oscillator, Section
@@ -43,6 +44,19 @@ def follow(
     path[0] = start
     rows = kernel.follow(path, times, osc._values[None], first_step, until, tolerance, scale.copy())
     return times[:rows], path[:rows]
+
+
+def zeros_near(osc: Oscillator, points: np.ndarray, extent: np.ndarray) -> list[np.ndarray]:
+    """The distinct equilibria that Newton's method reaches from points on the attractor."""
+    speeds = np.abs(osc.F(points) / extent).max(axis=1)
+    order, zeros = speeds.argsort(), np.empty((0, len(extent)))
+    for guess in points[np.append(order[:10], order[:: len(order) // 40])]:
+        with np.errstate(all="ignore"):
+            x = root(osc.F, guess, jac=osc.DF, tol=1e-14).x
+            is_zero = np.abs(osc.F(x) / extent).max() < 1e-9 * np.median(speeds)
+        if is_zero and (np.abs((zeros - x) / extent).max(axis=1) > 1e-6).all():
+            zeros = np.vstack([zeros, np.where(np.abs(x) < 1e-12 * extent, 0.0, x)])
+    return list(zeros)
 
 
 def crossings(values: np.ndarray, level: float, direction: int) -> np.ndarray:

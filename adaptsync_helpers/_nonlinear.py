@@ -94,6 +94,8 @@ def node_parameters(
 
 def read_q_function(function: Callable[[Any], Any]) -> tuple[sp.Expr, float]:
     """Q(z) in symbols, and phi = Q'(1)."""
+    if not callable(function):
+        raise TypeError(f"Q is {function!r}. Give a function such as lambda z: z, or give phi=.")
     values = trace(function, [Z])
     if len(values) != 1:
         raise ValueError(f"Q returns {len(values)} values. Return just one.")
@@ -116,4 +118,8 @@ def read_q_function(function: Callable[[Any], Any]) -> tuple[sp.Expr, float]:
             "zero and the run may diverge. Prefer a Q that grows no faster than z².",
             stacklevel=3,
         )
-    return q_function, float(derivative(q_function, Z).subs(Z, 1))
+    slope = derivative(q_function, Z)
+    left, phi, right = (complex(slope.subs(Z, 1 + offset)) for offset in (-1e-12, 0, 1e-12))
+    if not abs(left - phi) + abs(right - phi) <= 1e-6 * (1 + abs(left)):
+        raise ValueError(f"Q(z) = {q_function} has no slope at z = 1. Make it smooth there.")
+    return q_function, phi.real

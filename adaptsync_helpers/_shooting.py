@@ -47,7 +47,7 @@ def shoot(
     units[:, axis] = found.cycle
     for _ in range(12):
         misses, system = np.empty((count, size)), np.zeros((count, size, count, size))
-        return_matrix = identity
+        return_matrix, is_closed = identity, True
         for i in range(count):
             start, after = np.append(points[i], identity), (i + 1) % count
             times, path = fly(osc, found, start, flights[i], max(1e-3 * accuracy, 1e-14))
@@ -55,7 +55,13 @@ def shoot(
                 return None
             end, jacobian = path[-1, :size], path[-1, size:].reshape(size, size)
             velocity = osc.F(end)
+            if abs(velocity[axis]) * found.cycle < 1e-9 * found.extent[axis]:
+                return None  # an equilibrium on the section, or a tangency
             misses[i] = end - points[after]
+            # Along the flow a miss is an error in time, however fast the motion is just there.
+            late = misses[i, axis] / velocity[axis]
+            across = np.abs((misses[i] - late * velocity) / found.extent).max()
+            is_closed &= max(across, abs(late) / found.cycle) <= accuracy
             system[i, :, i] += jacobian
             system[i, :, after] -= identity
             system[i, :, i, axis] = velocity
@@ -63,9 +69,9 @@ def shoot(
                 system[i, :, after, axis] = 0
             onto_section = identity - np.outer(velocity, identity[axis]) / velocity[axis]
             return_matrix = onto_section @ jacobian @ return_matrix
-        misses /= found.extent
-        if np.abs(misses).max() <= accuracy:
+        if is_closed:
             return Cycle(points, flights, return_matrix)
+        misses /= found.extent
         scaled = system / found.extent[:, None, None] * units
         # Least squares also copes with a family of orbits, where the system is singular.
         move = np.linalg.lstsq(scaled.reshape(count * size, -1), -misses.ravel(), rcond=1e-9)[0]

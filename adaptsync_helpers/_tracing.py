@@ -1,4 +1,4 @@
-"""Turn a plain Python function into sympy expressions by calling it once on symbols."""
+"""Turn a plain Python function into sympy expressions by calling it on symbols."""
 
 from __future__ import annotations
 
@@ -12,12 +12,18 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy import special
 
 _BRANCH_ADVICE = (
     "an `if`, `and` or `or` on a state or parameter cannot be traced. Instead of\n"
     "    y = x if x > 0 else 0.1 * x\nwrite\n"
     "    y = np.where(x > 0, x, 0.1 * x)\n"
     "or use abs, max, min or np.clip. Join conditions with & and |."
+)
+_ADVICE = (
+    "Write the rates with arithmetic (** for powers) and the elementary functions of numpy or "
+    "math. Each state is one number and an argument of its own, with no time argument, as in: "
+    "def f(x, y, z, a=0.2). A count or an index cannot be a parameter: make it a global."
 )
 
 
@@ -41,16 +47,19 @@ _SYMBOLIC: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("pow", "power"), operator.pow),
     "arctan2": sp.atan2,
     "square": lambda x: x**2,
+    "exp2": lambda x: 2**x,
+    "expit": lambda x: (1 + sp.tanh(x / 2)) / 2,
     "expm1": lambda x: sp.exp(x) - 1,
     "log1p": lambda x: sp.log(1 + x),
     "log2": lambda x: sp.log(x, 2),
     "log10": lambda x: sp.log(x, 10),
     "hypot": lambda x, y: sp.sqrt(x**2 + y**2),
     "sign": lambda x: 2 * _step(x) - 1,
+    "copysign": lambda x, y: sp.Piecewise((abs(x), y >= 0), (-abs(x), True)),
     "heaviside": _step,
     "maximum": _larger,
     "minimum": _smaller,
-    "clip": lambda x, low, high: _smaller(_larger(x, low), high),
+    "clip": lambda x, low, high: sp.Piecewise((high, x > high), (x, x > low), (low, True)),
     "where": lambda condition, a, b: sp.Piecewise((a, condition), (b, True)),
 }
 
@@ -68,10 +77,7 @@ class _Traced:
         raise TypeError(_BRANCH_ADVICE)
 
     def __float__(self) -> float:
-        raise TypeError(
-            "a state was handed to something that needs a plain number. Use arithmetic and the "
-            "elementary functions of numpy or math, and return the rates as a tuple."
-        )
+        raise TypeError("a state was handed to something that needs a plain number")
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         # numpy's sin(x) calls x.sin() on objects it does not know.
@@ -108,6 +114,7 @@ def _define_operators() -> None:
         define(name, getattr(operator, name))
     for name, logic in {"eq": sp.Eq, "ne": sp.Ne, "and": sp.And, "or": sp.Or}.items():
         define(name, logic)
+    define("invert", sp.Not)
 
 
 _define_operators()
@@ -129,8 +136,21 @@ def _either(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable
     return dispatch
 
 
+def _extreme(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable[..., Any]:
+    """max or min, of several arguments or of one sequence."""
+
+    def dispatch(*arguments: Any, **options: Any) -> Any:
+        if len(arguments) == 1 and isinstance(arguments[0], Iterator):
+            arguments = (list(arguments[0]),)
+        if options or not _is_traced(arguments):
+            return plain(*arguments, **options)
+        return _apply(symbolic, *np.ravel(arguments))
+
+    return dispatch
+
+
 class _TracedModule:
-    """numpy or math, with functions that also accept traced values."""
+    """numpy, math or scipy.special, with functions that also accept traced values."""
 
     def __init__(self, module: types.ModuleType) -> None:
         self._module = module
@@ -139,6 +159,10 @@ class _TracedModule:
         plain = getattr(self._module, name)
         if name in ("zeros", "empty"):  # filled with rates later
             return lambda shape, dtype=None: np.zeros(shape, dtype=object)
+        if name in ("array", "asarray"):  # dtype=float would demand plain numbers
+            return lambda items, dtype=None: plain(items, object if _is_traced(items) else dtype)
+        if name in ("max", "min"):
+            return _extreme(plain, _larger if name == "max" else _smaller)
         return _either(plain, _SYMBOLIC[name]) if name in _SYMBOLIC else plain
 
 
@@ -152,12 +176,14 @@ def _names_used(code: types.CodeType) -> Iterator[str]:
 def _traceable(value: Any, seen: dict[int, Any]) -> Any:
     """A copy of `value` that reaches math and numpy through `_TracedModule`."""
     value = getattr(value, "py_func", value)  # a function compiled by numba
-    if value is np or value is math:
-        return _TracedModule(value)
-    for module in (np, math):
-        name = getattr(value, "__name__", None)
-        if isinstance(name, str) and name in _SYMBOLIC and getattr(module, name, None) is value:
+    name = getattr(value, "__name__", None)
+    for module in (np, math, special):
+        if value is module:
+            return _TracedModule(module)
+        if isinstance(name, str) and vars(module).get(name) is value:
             return getattr(_TracedModule(module), name)
+    if isinstance(value, types.MethodType):
+        return types.MethodType(_traceable(value.__func__, seen), value.__self__)
     if isinstance(value, functools.partial):
         return functools.partial(_traceable(value.func, seen), *value.args, **value.keywords)
     if not isinstance(value, types.FunctionType):
@@ -167,8 +193,8 @@ def _traceable(value: Any, seen: dict[int, Any]) -> Any:
     if id(value) not in seen:
         scope = dict(value.__globals__)
         scope["__builtins__"] = vars(builtins) | {
-            "max": _either(max, _larger),
-            "min": _either(min, _smaller),
+            "max": _extreme(max, _larger),
+            "min": _extreme(min, _smaller),
             "__import__": lambda *request: _traceable(builtins.__import__(*request), seen),
         }
         cells = tuple(types.CellType() for _ in value.__closure__ or ())
@@ -189,18 +215,35 @@ def trace(
 ) -> list[sp.Expr]:
     """What `function` returns when called on the symbols, as a flat list of expressions."""
     label = getattr(function, "__name__", "the function")
-    try:
-        result = _traceable(function, {})(
-            *map(_Traced, positional), **{symbol.name: _Traced(symbol) for symbol in named}
+    if isinstance(type(function).__call__, types.FunctionType):  # an object that can be called
+        function = getattr(function, "py_func", None) or function.__call__  # type: ignore[operator]
+
+    def call() -> list[sp.Expr]:
+        try:
+            result = _traceable(function, {})(
+                *map(_Traced, positional), **{symbol.name: _Traced(symbol) for symbol in named}
+            )
+        except sp.SympifyError as error:
+            raise TypeError(f"{label} computes with {error.expr!r}. Give a number.") from None
+        except (TypeError, AttributeError) as error:
+            cause = str(error).replace("_Traced", "state or parameter")
+            advice = "" if cause == _BRANCH_ADVICE else f". {_ADVICE}"
+            raise TypeError(f"Cannot trace {label}: {cause}{advice}") from error
+        if result is None:
+            raise TypeError(f"{label} returns nothing. End it with a `return`.")
+        try:
+            return [sp.sympify(item, strict=True) for item in np.array(result, dtype=object).flat]
+        except sp.SympifyError:
+            raise TypeError(
+                f"{label} must return single numbers, in one flat tuple or list. "
+                "Check that no parameter is an array."
+            ) from None
+
+    if (values := call()) != call():
+        raise ValueError(
+            f"{label} gives another result each time it is called. Take random numbers out of "
+            "the equations, and give simulate noise= instead."
         )
-    except (TypeError, AttributeError) as error:
-        raise TypeError(f"Cannot trace {label}: {error}") from error
-    if result is None:
-        raise TypeError(f"{label} returns nothing. End it with a `return`.")
-    try:
-        values = [sp.sympify(item, strict=True) for item in np.array(result, dtype=object).flat]
-    except sp.SympifyError:
-        raise TypeError(f"{label} must return numbers, in one flat tuple or list.") from None
     for position, value in enumerate(values, start=1):
         if not isinstance(value, sp.Expr) or value.has(sp.I, sp.nan, sp.oo, -sp.oo, sp.zoo):
             raise ValueError(f"Value {position} of {label} is {value}. It must be real and finite.")

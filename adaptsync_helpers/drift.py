@@ -57,8 +57,11 @@ def link_factors(drift: Callable[[Any], ArrayLike], t: np.ndarray, links: int) -
     """A row for each time, with one column for all links or one for each."""
     try:
         factors = np.asarray(drift(t[:, None]), dtype=float)
-        if factors.ndim != 2:
-            factors = np.broadcast_to(factors, (len(t), factors.size))
+        if factors.ndim > 2:
+            raise ValueError
+        if factors.ndim < 2:  # only the answer for a single time tells which way it runs
+            width = np.size(drift(t[0]))
+            factors = np.broadcast_to(factors.reshape(-1, width), (len(t), width))
     except (TypeError, ValueError):  # written for one time, with math.sin or an `if`
         factors = np.array([np.ravel(drift(moment)) for moment in t], dtype=float)
     if factors.shape not in ((len(t), 1), (len(t), links)):

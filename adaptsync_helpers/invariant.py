@@ -7,12 +7,11 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import root
 
 from ._display import Result
-from ._flow import march
+from ._flow import march, zeros_near
 from .attractors import Attractor, attractor
-from .orbits import Orbit, periodic_orbits
+from .orbits import Orbit, periodic_orbits, short_orbits
 from .oscillator import Oscillator, Section
 
 _TOUCHING = 0.005  # as a share of the attractor's extent
@@ -37,33 +36,35 @@ def equilibria(osc: Oscillator) -> list[Equilibrium]:
 
 
 def invariant_sets(
-    osc: Oscillator, max_period: int = 4, section: Section | None = None
+    osc: Oscillator, max_period: int | None = None, section: Section | None = None
 ) -> list[Orbit | Equilibrium]:
-    """The periodic orbits and then the equilibria in the attractor: all that decides bubbling."""
-    at_rest = attractor(osc).kind == "fixed point"
-    return [*([] if at_rest else periodic_orbits(osc, max_period, section)), *equilibria(osc)]
+    """The periodic orbits and then the equilibria in the attractor: all that decides bubbling.
+
+    By default the orbits have up to four piercings, as in the paper. The search ends at fewer if
+    that already gives 20 orbits, and goes further if it gives none.
+    """
+    if attractor(osc).kind == "fixed point":
+        return [*equilibria(osc)]
+    if max_period is None:
+        return [*short_orbits(osc, section), *equilibria(osc)]
+    return [*periodic_orbits(osc, max_period, section), *equilibria(osc)]
 
 
 @functools.lru_cache(maxsize=32)
 def _search(osc: Oscillator) -> list[Equilibrium]:
     found = attractor(osc)
     if found.kind != "aperiodic":
-        return [Equilibrium(found.points[0].copy(), osc)] if found.kind == "fixed point" else []
-    slowness = np.abs(osc.F(found.points) / found.extent).max(axis=1).argsort()
-    roots: list[np.ndarray] = []
-    for guess in found.points[np.append(slowness[:10], slowness[::50])]:
-        with np.errstate(all="ignore"):
-            x = root(osc.F, guess, jac=osc.DF, tol=1e-14).x
-            is_root = np.abs(osc.F(x) / found.extent).max() * found.cycle < 1e-9
-        if is_root and all(np.abs((x - other) / found.extent).max() > 1e-6 for other in roots):
-            roots.append(np.where(np.abs(x) < 1e-12 * found.extent, 0.0, x))
+        return [Equilibrium(found.points[0], osc)] if found.kind == "fixed point" else []
     steps = math.ceil(min(3000 * found.cycle / found.step, 2e6))
     path = march(osc, found.points[0], found.step, steps)
-    return [Equilibrium(x, osc) for x in roots if _can_be_reached(osc, found, path, x)]
+    zeros = sorted(zeros_near(osc, found.points, found.extent), key=lambda x: tuple(x.round(9)))
+    for x in zeros:
+        x.flags.writeable = False  # the search is remembered, so its results are shared
+    return [Equilibrium(x, osc) for x in zeros if _can_be_reached(osc, found, path, x)]
 
 
 def _can_be_reached(osc: Oscillator, found: Attractor, path: np.ndarray, x: np.ndarray) -> bool:
-    """Steer the closest passages closer still, with tiny nudges given several cycles earlier.
+    """Steer the closest passages closer still, with tiny nudges given well before them.
 
     A typical run seldom comes near an equilibrium even when the attractor contains it. The nudged
     runs are back on the attractor by the time they pass, so they cannot enter a hole in it.
@@ -73,20 +74,34 @@ def _can_be_reached(osc: Oscillator, found: Attractor, path: np.ndarray, x: np.n
         return np.abs((states - x) / found.extent).max(axis=1)
 
     cycle_steps, rng = math.ceil(found.cycle / found.step), np.random.default_rng(0)
-    lead, gaps = 6 * cycle_steps, distance(path)
-    gaps[:lead] = np.inf
+    growth = max(np.linalg.eigvals(osc.DF(x)).real.max(), 1 / found.cycle)
+    # A nudge of 1e-5 this long before the closest point has grown to about the extent by then.
+    lead = math.ceil(12 / growth / found.step)
+
+    def steer(run: np.ndarray, closest: int, back: int, widest: float) -> tuple[np.ndarray, int]:
+        run, best = run[max(0, closest - back) :], distance(run[[closest]])[0]
+        closest = min(closest, back)
+        for width in widest * 0.5 ** np.arange(24):
+            nudge = width * found.extent * rng.standard_normal(len(x))
+            for trial in run[0] + np.outer([-1, -0.3, 0.3, 1], nudge):
+                attempt = march(osc, trial, found.step, back + lead + 4 * cycle_steps)
+                gaps = distance(attempt[back // 2 :])
+                if gaps.min() < best:
+                    run, closest, best = attempt, back // 2 + int(gaps.argmin()), gaps.min()
+        return run, closest
+
+    gaps = distance(path)
+    gaps[: 6 * cycle_steps] = np.inf
     if gaps.min() > 0.3:
         return False
-    for _passage in range(3):
+    for _passage in range(5):
         closest = int(gaps.argmin())
-        start, best = path[closest - lead], gaps[closest]
+        before = gaps[closest]
         gaps[closest - cycle_steps : closest + cycle_steps] = np.inf
-        direction = found.extent * rng.standard_normal(len(x))
-        for width in 1e-3 * 0.4 ** np.arange(30):
-            for trial in start + np.outer([-width, -width / 2, width / 2, width], direction):
-                run = march(osc, trial, found.step, lead + 8 * cycle_steps)
-                if (gap := distance(run[lead - cycle_steps :]).min()) < best:
-                    start, best = trial, gap
-            if best < _TOUCHING:
-                return True
+        run, closest = steer(path, closest, 6 * cycle_steps, 1e-3)
+        # One nudge runs out of digits where the approach is slow and the departure fast.
+        while _TOUCHING <= (gap := distance(run[[closest]])[0]) < 0.8 * before:
+            before, (run, closest) = gap, steer(run, closest, lead, 1e-5)
+        if gap < _TOUCHING:
+            return True
     return False

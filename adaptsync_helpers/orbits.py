@@ -20,9 +20,13 @@ from .oscillator import Oscillator, Section
 
 SAMPLES_PER_STEP = 8
 _LONGEST = 12
+_LONGEST_CYCLE = 64
+_USUAL_PERIOD = 4
+_PLENTY = 20  # orbits
 # Distances are shares of the attractor's extent.
 _CLOSE_RETURN = 0.03
 _SAME_POINT = 1e-5
+_TIME_WEIGHT = 0.3  # the distance that a difference of one cycle in flight time counts as
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +69,7 @@ def piercings(
     """
     found, count = attractor(osc), _validate.whole("count", count, 1)
     _validate.require_memory(f"{count:,} piercings", 16 * count * (len(osc.states) + 1))
-    section = osc.replace(section=section)._section if section else osc._section or found.section
+    section = _checked(osc, section) or found.section
     if section is None or found.kind == "fixed point":
         raise ValueError(
             f"{osc!r} comes to rest at a fixed point, so it has no section and no periodic orbit. "
@@ -102,25 +106,39 @@ def periodic_orbits(
     such a run hardly ever visits can be missed. `section` is as in `piercings`.
     """
     max_period = _validate.whole("max_period", max_period, 1)
-    if max_period > _LONGEST:
+    if max_period > (_LONGEST_CYCLE if attractor(osc).kind == "limit cycle" else _LONGEST):
         raise ValueError(
             f"max_period is {max_period}, but beyond {_LONGEST} there are too many orbits for a "
             "search by close returns to find them all. Ask for fewer piercings."
         )
-    section = osc.replace(section=section)._section if section else None
-    return list(_search(osc, max_period, section, seed))
+    return list(_search(osc, max_period, _checked(osc, section), _validate.whole("seed", seed, 0)))
+
+
+def short_orbits(osc: Oscillator, section: Section | None = None) -> list[Orbit]:
+    """The orbits up to four piercings: fewer once there are 20 orbits, more until there is one."""
+    return list(_search(osc, None, _checked(osc, section), 0))
+
+
+def _checked(osc: Oscillator, section: Section | None) -> Section | None:
+    return osc._section if section is None else osc.replace(section=section)._section
 
 
 @functools.lru_cache(maxsize=32)
-def _search(osc: Oscillator, longest: int, section: Section | None, seed: int) -> list[Orbit]:
-    found = attractor(osc)
+def _search(
+    osc: Oscillator, max_period: int | None, section: Section | None, seed: int
+) -> list[Orbit]:
+    found, aim = attractor(osc), max_period or _USUAL_PERIOD
+    is_cycle = found.kind == "limit cycle"
+    longest = max_period or (_LONGEST_CYCLE if is_cycle else _LONGEST)
     affordable = int(np.clip(5e6 * found.step / found.cycle, 2**13, 2**15))
-    count = 300 if found.kind == "limit cycle" else max(affordable, 2 ** (longest + 7))
-    returns = piercings(osc, count, section, seed)
+    returns = piercings(osc, 300 if is_cycle else max(affordable, 2 ** (aim + 7)), section, seed)
     orbits: list[Orbit] = []
-    with progress("Periodic orbits", longest) as pulses:
-        for period, pulse in enumerate(pulses, start=1):
-            orbits += _orbits_of_period(osc, found, returns, period, pulse)
+    with progress("Periodic orbits", aim) as pulses:
+        for period in range(1, longest + 1):
+            orbits += _orbits_of_period(osc, found, returns, period, pulses[min(period, aim) - 1])
+            is_enough = period >= aim or is_cycle or (not max_period and len(orbits) >= _PLENTY)
+            if orbits and is_enough:
+                break
     if not orbits:
         z = returns.x / found.extent
         gaps = [np.abs(z[n:] - z[:-n]).max(axis=1).min() for n in range(1, 33)]
@@ -130,12 +148,12 @@ def _search(osc: Oscillator, longest: int, section: Section | None, seed: int) -
             f"{longest} times or fewer. "
             + (
                 f"The first close return takes {longer[0]}: raise max_period to that."
-                if longer
-                else "The motion never comes close to repeating: it may be quasi-periodic. "
-                "Try a larger max_period or another section."
+                if longer and (is_cycle or longer[0] <= _LONGEST)
+                else "The motion does not repeat so soon, and may be quasi-periodic. If so, it has "
+                "no periodic orbits and msf(osc, xi) alone decides. If not, try another section."
             )
         )
-    return sorted(orbits, key=lambda orbit: (orbit.piercings, round(orbit.period, 7)))
+    return sorted(orbits, key=lambda orbit: (orbit.piercings, round(orbit.period / found.cycle, 8)))
 
 
 def _orbits_of_period(
@@ -144,7 +162,17 @@ def _orbits_of_period(
     axis, z = osc.states.index(returns.section[0]), returns.x / found.extent
     gaps = np.abs(z[period:] - z[:-period]).max(axis=1)
     waiting = np.argsort(gaps)[: np.count_nonzero(gaps < _CLOSE_RETURN)]
+    is_cycle = found.kind == "limit cycle"
+    waiting = waiting[:1] if is_cycle else waiting
     visited, total = KDTree(z), len(waiting)
+
+    def signature(points: np.ndarray, flights: np.ndarray) -> np.ndarray:
+        """Near an equilibrium, orbits that pierce at almost the same points differ in time."""
+        scaled = points / found.extent
+        scaled[:, axis] = _TIME_WEIGHT * flights / found.cycle
+        return scaled
+
+    marks = signature(returns.x[:-1], np.diff(returns.t))
     cycles: list[np.ndarray] = []
     orbits = []
     while len(waiting):
@@ -153,16 +181,21 @@ def _orbits_of_period(
         guess = slice(first, first + period)
         flights = np.diff(returns.t[first : first + period + 1])
         cycle = shoot(osc, found, axis, returns.x[guess], flights, 1e-7)
-        points = z[guess] if cycle is None else cycle.points / found.extent
+        points = marks[guess] if cycle is None else signature(cycle.points, cycle.flights)
         # A return that keeps about as close to these points as to its own start leads here too.
-        for explained in (points, z[guess]):
-            stretches = z[waiting[:, None] + np.arange(period)]
+        for explained in (points, marks[guess]):
+            stretches = marks[waiting[:, None] + np.arange(period)]
             waiting = waiting[_distance(stretches, explained) > 2 * gaps[waiting] + _SAME_POINT]
         if cycle is None or (cycles and _distance(np.array(cycles), points).min() < _SAME_POINT):
             continue
         cycles.append(points)
         is_repeat = (np.abs(points[1:] - points[0]).max(axis=1) < _SAME_POINT).any()
-        if is_repeat or not _on_attractor(points, visited):
+        if is_cycle:  # near a period doubling, only stability tells the cycle from its parent
+            is_near = visited.query(cycle.points / found.extent)[0].max() < _CLOSE_RETURN
+            belongs = is_near and np.abs(np.linalg.eigvals(cycle.return_matrix)).max() < 1 + 1e-4
+        else:
+            belongs = _on_attractor(cycle.points / found.extent, visited)
+        if is_repeat or not belongs:
             continue
         cycle = shoot(osc, found, axis, cycle.points, cycle.flights, 1e-11)
         if cycle is not None and (orbit := _sampled(osc, found, cycle, returns.section)):

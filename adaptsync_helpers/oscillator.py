@@ -26,11 +26,12 @@ class Oscillator:
     """A system dx/dt = F(x) that sends the signal H(x) and is driven along Gamma.
 
     `function` takes the states, then the parameters as arguments with defaults, and returns one
-    rate per state. It is called once, on symbols, so any globals are read at that moment.
+    rate per state. It is traced on symbols at once, so any globals are read at that moment.
 
     `start` is a point in the basin of the attractor. `output` is a state's name or a function
-    of the states. `drive` is a state's name or a vector, used as given. Both default to the first
-    state. `section` is (state, level, direction) for the orbit search; by default one is found.
+    of states and parameters, by name. `drive` is a state's name or a vector, used as given. Both
+    default to the first state. `section` is (state, level, direction) for the orbit search; by
+    default one is found.
     """
 
     def __init__(
@@ -138,7 +139,8 @@ class Oscillator:
                 f"x has shape {points.shape}. Its last axis must hold {', '.join(self.states)}."
             )
         function = _lambdify(self._states + self._symbols, expressions)
-        values = function(*points.T, *self._parameters.values())
+        with np.errstate(all="ignore"):  # numpy also evaluates the branches that it does not take
+            values = function(*points.T, *self._values[: len(self._symbols)])
         if points.ndim == 1:
             return np.array(values, dtype=float)
         result = np.empty((*points.shape[:-1], len(values)))
@@ -172,12 +174,15 @@ class Oscillator:
         return self.states.index(state)
 
     def _vector(self, role: str, value: ArrayLike) -> tuple[float, ...]:
-        vector = _validate.finite(role, value)
+        vector = np.atleast_1d(_validate.finite(role, value))
         if vector.shape != (len(self._states),):
+            hint = (
+                "Each state is an argument of its own, with no time argument, and parameters "
+                "have defaults, as in: def f(x, y, z, a=0.2)."
+            )
             raise ValueError(
                 f"{role} has shape {vector.shape}, but {self._name} has the states {self.states}. "
-                "Give one number per state. Each state is an argument of its own, with no time "
-                "argument, as in: def f(x, y, z, a=0.2)."
+                "Give one number per state" + (f". {hint}" if role == "start" else ", or a name.")
             )
         return tuple(vector.tolist())
 
@@ -186,14 +191,37 @@ class Oscillator:
 
     def _set_output(self, output: str | Callable[..., Any]) -> None:
         if callable(output):
-            wanted = inspect.signature(output).parameters
-            values = trace(output, self._states, [s for s in self._symbols if s.name in wanted])
+            values = trace(output, *self._arguments_of(output))
             if len(values) != 1:
                 raise ValueError(f"The output returns {len(values)} values. Return just one.")
             self._output = values[0]
-        else:
+        elif isinstance(output, str):
             self._output = self._states[self._index(output, "output")]
+        else:
+            raise TypeError(
+                f"output is {output!r}. Give a state's name, or a function such as "
+                f"lambda {self.states[0]}: {self.states[0]}**2."
+            )
         self._gradient = tuple(derivative(self._output, x) for x in self._states)
+
+    def _arguments_of(self, output: Callable[..., Any]) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+        """Positional and named symbols for `output`: by name, or else all the states in order."""
+        try:
+            wanted = inspect.signature(output).parameters
+        except ValueError:  # a numpy function
+            wanted = MappingProxyType({})
+        states = [state for state in self._states if state.name in wanted]
+        parameters = [symbol for symbol in self._symbols if symbol.name in wanted]
+        known = {symbol.name for symbol in states + parameters}
+        others = [name for name, a in wanted.items() if a.default is a.empty and name not in known]
+        if states and not others:
+            return [], states + parameters
+        if not states and len(others) == len(self._states):
+            return list(self._states), parameters
+        raise TypeError(
+            f"The output takes ({', '.join(wanted)}). Name its arguments after the states that "
+            f"it uses, from {self.states}, as in lambda {self.states[0]}: {self.states[0]}**2."
+        )
 
     def _set_drive(self, drive: str | ArrayLike) -> None:
         if isinstance(drive, str):
@@ -233,14 +261,16 @@ class Oscillator:
         """Bisect random chords down to where `switch` changes sign, and compare the two sides."""
         reach = np.logspace(-3, 4, 256)[:, None] * (np.abs(self.start).max() or 1.0)
         a, b = self.start + reach * np.random.default_rng(0).normal(size=(2, 256, len(self.start)))
-        before = np.abs(self._evaluate((expression,), a) - self._evaluate((expression,), b))
-        side = self._evaluate((switch,), a) > 0
-        for _ in range(50):
+        side, gaps = self._evaluate((switch,), a) > 0, []
+        for halvings in range(51):
+            if halvings % 25 == 0:
+                left, right = self._evaluate((expression,), a), self._evaluate((expression,), b)
+                gaps.append(np.abs(left - right))
             middle = (a + b) / 2
             same = (self._evaluate((switch,), middle) > 0) == side
             a, b = np.where(same, middle, a), np.where(same, b, middle)
-        left, right = self._evaluate((expression,), a), self._evaluate((expression,), b)
-        return bool((np.abs(left - right) > 1e-6 * (before + np.abs(left))).any())
+        # A jump has stopped shrinking, and is more than round-off.
+        return bool((gaps[2] > 0.5 * gaps[1] + 1e-6 * (gaps[0] + np.abs(left))).any())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Oscillator) and self._identity == other._identity
@@ -254,19 +284,24 @@ class Oscillator:
         return f"{self._name}({', '.join(settings)})"
 
     def _repr_latex_(self) -> str:
+        # A trailing underscore, as in lambda_, only steps round a Python keyword.
+        names = {s: sp.latex(sp.Symbol(s.name.rstrip("_"))) for s in self._states + self._symbols}
+        latex = functools.partial(sp.latex, symbol_names=names)
         rows = [
-            rf"\dot{{{sp.latex(x)}}} &= {sp.latex(rate)}"
+            rf"\dot{{{latex(x)}}} &= {latex(rate)}"
             for x, rate in zip(self._states, self._rates, strict=True)
         ]
         values = zip(self._symbols, self._parameters.values(), strict=True)
-        facts = [f"{sp.latex(symbol)} = {value:g}" for symbol, value in values]
+        facts = [f"{latex(symbol)} = {value:g}" for symbol, value in values]
         drive = ", ".join(f"{entry:g}" for entry in self._drive)
-        facts += [f"H = {sp.latex(self._output)}", rf"\Gamma = ({drive})"]
+        facts += [f"H = {latex(self._output)}", rf"\Gamma = ({drive})"]
         rows.append("& " + r",\quad ".join(facts))
         return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
 
 
 def _read_signature(function: Callable[..., Any]) -> tuple[list[str], dict[str, float]]:
+    if not callable(function):
+        raise TypeError(f"{function!r:.60} is no function. Write def f(x, y, z, a=0.2): return ...")
     states, parameters = [], {}
     for name, argument in inspect.signature(function).parameters.items():
         if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
@@ -275,11 +310,16 @@ def _read_signature(function: Callable[..., Any]) -> tuple[list[str], dict[str, 
             states.append(name)
         elif name in _SETTINGS:
             raise ValueError(f"The parameter {name!r} has the name of a setting. Rename it.")
-        elif isinstance(argument.default, numbers.Real) and not isinstance(argument.default, bool):
+        elif _is_number(argument.default):
             parameters[name] = _validate.number(name, argument.default)
     if not states:
         raise TypeError("The function has no states. They are the arguments without defaults.")
     return states, parameters
+
+
+def _is_number(value: Any) -> bool:
+    value = value[()] if isinstance(value, np.ndarray) else value
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 @functools.lru_cache(maxsize=256)

@@ -97,6 +97,8 @@ def simulate(
     listens = network.row_sums > 0
     widest_mode = 2 if listens[links.indices].any() else 1  # the largest possible |1 - alpha|
     longest = float(_nonlinear.choose_step(osc, widest_mode * gamma, rate, phi, step))
+    if isinstance(drift, Drift):
+        longest = min(longest, float(np.min(drift.period)) / 20)
     records, stride = _schedule(duration, longest, interval, nodes, size)
     step, t = duration / (records * stride), np.linspace(0, duration, records + 1)
 
