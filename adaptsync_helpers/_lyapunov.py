@@ -132,4 +132,5 @@ def _slope_and_error(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     short, long = (np.mean((walk[n:] - walk[:-n]) ** 2, axis=0) for n in (1, _LONG_LAG))
     short_lag, long_lag = (n * (1 - n / BLOCKS) for n in (1, _LONG_LAG))  # the ends are pinned
     diffusion = np.maximum(0, (long - short) / (long_lag - short_lag))
-    return slope, np.sqrt(long + diffusion * (BLOCKS - long_lag)) / BLOCKS
+    # On a cycle, one lag can be a whole number of periods and so see no wobble at all.
+    return slope, np.sqrt(np.maximum(short, long) + diffusion * (BLOCKS - long_lag)) / BLOCKS
