@@ -253,18 +253,18 @@ def test_chaotic_spectrum(spectrum, F, DF):
 # With output $H = u$ and the drive on $u$, a perturbation $\bar x = (\bar u, \bar v, \bar w)$
 # away from synchrony and the gain's perturbation $\beta$ obey (the paper's Eq. 13)
 #
-# $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{S}\right)
+# $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{W}\right)
 # \begin{pmatrix}1\\0\\0\end{pmatrix}, \qquad \dot\beta = -\nu\beta - u\,\bar u .$$
 #
-# The coefficients depend on the synchronous orbit and on $S = \langle u^2\rangle_\nu$, the running
-# average of chapter 01. So the orbit needs a fourth variable, $y = (u, v, w, S)$, and the
+# The coefficients depend on the synchronous orbit and on $W = \langle u^2\rangle_\nu$, the running
+# average of chapter 01. So the orbit needs a fourth variable, $y = (u, v, w, W)$, and the
 # perturbation is $d = (\bar u, \bar v, \bar w, \beta)$. Write $\dot y$, and the matrix $J$ in
 # $\dot d = J d$. Note that $J$ is not the Jacobian of $\dot y$.
 
 
 # %% tags=["answer"]
 def extended_flow(y: np.ndarray, nu: float) -> np.ndarray:
-    """The time derivative of y = (u, v, w, S)."""
+    """The time derivative of y = (u, v, w, W)."""
     # BEGIN SOLUTION
     return np.concatenate([F(y[:3]), [y[0] ** 2 - nu * y[3]]])
     # END SOLUTION
@@ -284,10 +284,10 @@ def master_matrix(y: np.ndarray, xi: float, nu: float) -> np.ndarray:
 
 # %% tags=["check"]
 def test_steady_average(extended_flow):
-    """S gains u squared and forgets at the rate nu, so it is steady at u = 2, S = 8, nu = 0.5."""
+    """W gains u squared and forgets at the rate nu, so it is steady at u = 2, W = 8, nu = 0.5."""
     found = extended_flow(np.array([2.0, 1.0, 0.5, 8.0]), 0.5)
     assert np.shape(found) == (4,), "Return four rates."
-    assert abs(found[3]) < 1e-12, f"dS/dt is {found[3]}."
+    assert abs(found[3]) < 1e-12, f"dW/dt is {found[3]}."
 
 
 # %% tags=["check"]
@@ -303,24 +303,24 @@ def test_hidden_direction(master_matrix):
 # %% points=1
 def test_flow(extended_flow):
     """The four rates must be right at any state."""
-    for u, v, w, S, n in np.random.default_rng(4).uniform(0.5, 5, (4, 5)):
-        rates = [-v - w, u + 0.2 * v, 0.2 + (u - DRAWN["c"]) * w, u * u - n * S]
-        assert np.allclose(extended_flow(np.array([u, v, w, S]), n), rates)
+    for u, v, w, W, n in np.random.default_rng(4).uniform(0.5, 5, (4, 5)):
+        rates = [-v - w, u + 0.2 * v, 0.2 + (u - DRAWN["c"]) * w, u * u - n * W]
+        assert np.allclose(extended_flow(np.array([u, v, w, W]), n), rates)
 
 
 # %% points=3
 def test_matrix(master_matrix):
     """Every entry of J must be right at any state."""
-    for u, v, w, S, xi, n in np.random.default_rng(5).uniform(0.5, 5, (4, 6)):
-        rows = [[-xi, -1, -1, -xi * u / S], [1, 0.2, 0, 0], [w, 0, u - DRAWN["c"], 0]]
-        assert np.allclose(master_matrix(np.array([u, v, w, S]), xi, n), [*rows, [-u, 0, 0, -n]])
+    for u, v, w, W, xi, n in np.random.default_rng(5).uniform(0.5, 5, (4, 6)):
+        rows = [[-xi, -1, -1, -xi * u / W], [1, 0.2, 0, 0], [w, 0, u - DRAWN["c"], 0]]
+        assert np.allclose(master_matrix(np.array([u, v, w, W]), xi, n), [*rows, [-u, 0, 0, -n]])
 
 
 # %% [markdown] question="msf"
 # ## 5. The master stability function
 #
-# Put the pieces together. $M(\xi, \nu)$ is the largest exponent of the master equation. Start $S$
-# at any positive value. Discard the first 50 time units, in which $S$ forgets its start and $d$
+# Put the pieces together. $M(\xi, \nu)$ is the largest exponent of the master equation. Start $W$
+# at any positive value. Discard the first 50 time units, in which $W$ forgets its start and $d$
 # finds its direction, and then average for `duration`.
 #
 # Your run will not be the same as anyone else's, since rounding errors grow in a chaotic system.

@@ -7,7 +7,7 @@
 # predict which settings burst before you simulate any of them.
 #
 # **Goals.** Build a return map; refine an unstable orbit; list every short orbit exactly once;
-# compute Floquet exponents with adaptation; tell bubbling from high-quality synchrony.
+# compute Floquet exponents and passing growth; tell bubbling from high-quality synchrony.
 #
 # **Prerequisites.** Chapters [04](../04_periodic_orbits.ipynb) and
 # [05](../05_bubbling_map.ipynb), and the master equation of
@@ -77,7 +77,7 @@ def DF(x: np.ndarray) -> np.ndarray:
 # ## 1. The return map
 #
 # Start at a point $(0, v, w)$ of the section and follow the flow to its $n$-th return. One turn
-# takes about 6 time units. The `events` option of `integrate.solve_ivp` finds crossings
+# takes between 4 and 6.5 time units. The `events` option of `integrate.solve_ivp` finds crossings
 # precisely, but beware: the start lies on the section too, and is not a return. Aim for an
 # accuracy of $10^{-6}$.
 
@@ -102,9 +102,9 @@ def return_map(point: np.ndarray, n: int) -> tuple[np.ndarray, float]:
 
 # %% tags=["check"]
 def test_follows_the_record(return_map, record):
-    """One return must lead from a row of the record to the next. A time near 0 means that you counted the start, and one near 3 that you counted a downward crossing."""
+    """One return must lead from a row of the record to the next. A time near 0 means that you counted the start, and a positive v that you counted a downward crossing."""
     point, time = return_map(np.array([0.0, *record[10, 1:]]), 1)
-    assert 5 < time < 7, f"One return took {time:.3g} time units."
+    assert 3.5 < time < 7, f"One return took {time:.3g} time units."
     assert np.allclose(point, record[11], atol=0.01), f"You reach {point}, not {record[11]}."
 
 
@@ -218,16 +218,16 @@ plt.show()
 # %% [markdown] question="average"
 # ## 4. A memory that repeats
 #
-# The master equation needs $S = \langle u^2\rangle_\nu$, which obeys $\dot S = u^2 - \nu S$. On a
-# periodic orbit $S$ must be periodic as well. You cannot just wait for it to settle: when $\nu$ is
+# The master equation needs $W = \langle u^2\rangle_\nu$, which obeys $\dot W = u^2 - \nu W$. On a
+# periodic orbit $W$ must be periodic as well. You cannot just wait for it to settle: when $\nu$ is
 # small that takes many turns, and by then rounding errors have thrown you off the unstable orbit.
 #
-# The equation is linear in $S$. Use that to find the periodic $S(0)$ from a single turn.
+# The equation is linear in $W$. Use that to find the periodic $W(0)$ from a single turn.
 
 
 # %% tags=["answer"]
 def periodic_average(point: np.ndarray, period: float, nu: float) -> float:
-    """The value of S at `point` for which S(period) = S(0)."""
+    """The value of W at `point` for which W(period) = W(0)."""
     # BEGIN SOLUTION
     cold = integrate.odeint(
         lambda y, _: [*F(y[:3]), y[0] ** 2 - nu * y[3]], [*point, 0], [0, period], mxstep=9999
@@ -238,16 +238,16 @@ def periodic_average(point: np.ndarray, period: float, nu: float) -> float:
 
 # %% tags=["check"]
 def test_long_memory(periodic_average):
-    """S(T) is exp(-nu T) S(0) plus what a start from S = 0 would give. Set that equal to S(0). For a tiny nu, nu S is the mean of u squared."""
+    """W(T) is exp(-nu T) W(0) plus what a start from W = 0 would give. Set that equal to W(0). For a tiny nu, nu W is the mean of u squared."""
     orbit = ah.periodic_orbits(ah.rossler(c=DRAWN["c"]), 3)[0]
     found = 1e-3 * periodic_average(orbit.x[0].copy(), orbit.period, 1e-3)
     mean = np.mean(orbit.x[1:, 0] ** 2)
-    assert abs(found / mean - 1) < 0.01, f"nu S is {found:.3g}, but u squared averages {mean:.3g}."
+    assert abs(found / mean - 1) < 0.01, f"nu W is {found:.3g}, but u squared averages {mean:.3g}."
 
 
-# %% points=3
+# %% points=2
 def test_any_memory(periodic_average):
-    """S must be periodic on every orbit, for short and long memories."""
+    """W must be periodic on every orbit, for short and long memories."""
     for orbit in ah.periodic_orbits(ah.rossler(c=DRAWN["c"]), 3):
         for rate in (0.01, 0.7):
             weights = np.exp(rate * (orbit.t - orbit.period)) / -np.expm1(-rate * orbit.period)
@@ -261,7 +261,7 @@ def test_any_memory(periodic_average):
 # Along an orbit, a perturbation $\bar x = (\bar u, \bar v, \bar w)$ away from synchrony and the
 # gain's perturbation $\beta$ obey
 #
-# $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{S}\right)
+# $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{W}\right)
 # \begin{pmatrix}1\\0\\0\end{pmatrix}, \qquad \dot\beta = -\nu\beta - u\,\bar u .$$
 #
 # Carry the four unit perturbations once round the orbit. The results are the columns of the
@@ -270,21 +270,25 @@ def test_any_memory(periodic_average):
 
 
 # %% tags=["answer"]
-def floquet_exponent(point: np.ndarray, period: float, xi: float, nu: float) -> float:
-    """The largest transverse growth rate of this orbit, correct to 1e-4."""
-    # BEGIN SOLUTION NO PROMPT
+# BEGIN SOLUTION NO PROMPT
+def propagators(point: np.ndarray, times: np.ndarray, xi: float, nu: float) -> np.ndarray:
+    """The matrix that carries a perturbation to each of `times`, the last being the period."""
 
     def rates(y: np.ndarray, _: float) -> np.ndarray:
-        u, S, J = y[0], y[3], np.zeros((4, 4))
+        u, W, J = y[0], y[3], np.zeros((4, 4))
         J[:3, :3] = DF(y[:3])
-        J[0, 0], J[0, 3], J[3, 0], J[3, 3] = -xi, -xi * u / S, -u, -nu
-        return np.concatenate([F(y[:3]), [u * u - nu * S], (J @ y[4:].reshape(4, 4)).ravel()])
+        J[0, 0], J[0, 3], J[3, 0], J[3, 3] = -xi, -xi * u / W, -u, -nu
+        return np.concatenate([F(y[:3]), [u * u - nu * W], (J @ y[4:].reshape(4, 4)).ravel()])
 
-    # END SOLUTION
+    first = [*point, periodic_average(point, times[-1], nu), *np.eye(4).ravel()]
+    return integrate.odeint(rates, first, times, mxstep=9999)[:, 4:].reshape(-1, 4, 4)
+
+
+# END SOLUTION
+def floquet_exponent(point: np.ndarray, period: float, xi: float, nu: float) -> float:
+    """The largest transverse growth rate of this orbit, correct to 1e-4."""
     # BEGIN SOLUTION
-    first = [*point, periodic_average(point, period, nu), *np.eye(4).ravel()]
-    last = integrate.odeint(rates, first, [0, period], mxstep=9999)[-1]
-    multipliers = np.linalg.eigvals(last[4:].reshape(4, 4))
+    multipliers = np.linalg.eigvals(propagators(point, np.array([0, period]), xi, nu)[-1])
     return np.log(np.abs(multipliers).max()) / period
     # END SOLUTION
 
@@ -300,9 +304,9 @@ def test_shortest_orbit(floquet_exponent):
         assert abs(found - exact) < 1e-3, f"At xi = {xi} you find {found:.4f}, not {exact:.4f}."
 
 
-# %% points=4
+# %% points=3
 def test_every_orbit(floquet_exponent):
-    """The exponent must be right on every orbit, also for a long memory, where S must start periodic."""
+    """The exponent must be right on every orbit, also for a long memory, where W must start periodic."""
     osc = ah.rossler(c=DRAWN["c"])
     for orbit in ah.periodic_orbits(osc, 3):
         for xi, rate in [(0.4, 0.05), (3.0, 2.0), (6.0, 0.5)]:
@@ -325,8 +329,61 @@ ax.minorticks_off()
 fig.legend(loc="outside right center")
 plt.show()
 
+# %% [markdown] question="surge"
+# ## 6. Growth on the way
+#
+# A negative exponent says that a perturbation is smaller after many turns. It says nothing about
+# what happens during one. Start at `point` with $|\bar x| = 1$ and $\beta = 0$. What is the
+# greatest length that $\bar x$ can reach, at any time in one period and for any starting direction?
+#
+# You need not search over directions: the most that a matrix can stretch a unit vector is its
+# largest singular value. Look at times about 0.01 apart, since the peak is sharp. Then try
+# $\xi = 2$ on your orbits. The answer shows why even stable synchrony has a spiky error.
+
+
+# %% tags=["answer"]
+def surge(point: np.ndarray, period: float, xi: float, nu: float) -> float:
+    """The greatest factor by which the length of x-bar can grow within one period, to 1%."""
+    # BEGIN SOLUTION
+    matrices = propagators(point, np.linspace(0, period, round(period / 0.01)), xi, nu)
+    return np.linalg.norm(matrices[:, :3, :3], ord=2, axis=(1, 2)).max()
+    # END SOLUTION
+
+
+# %% tags=["check"]
+def test_uncoupled(surge, F):
+    """Keep the matrix at every time, not only the last. Take the block that maps x-bar to x-bar, and its largest singular value, not its eigenvalue."""
+    from scipy.integrate import odeint
+
+    orbit = ah.periodic_orbits(ah.rossler(c=DRAWN["c"]), 3)[0]
+    starts = orbit.x[0] + 1e-4 * np.vstack([np.eye(3), -np.eye(3)])
+    paths = np.array([odeint(lambda x, _: F(x), x, orbit.t, rtol=1e-11) for x in starts])
+    nudged = np.linalg.norm(paths[:3] - paths[3:], ord=2, axis=(0, 2)).max() / 2e-4
+    found = surge(orbit.x[0].copy(), orbit.period, 0.0, 0.5)
+    assert abs(found / nudged - 1) < 0.01, f"At xi = 0 you find {found:.3g}, not {nudged:.3g}."
+
+
+# %% points=2
+def test_coupled(surge):
+    """The greatest growth within a period must be right with coupling and adaptation too."""
+    from scipy.linalg import expm
+
+    osc = ah.rossler(c=DRAWN["c"])
+    for orbit, xi, rate in zip(ah.periodic_orbits(osc, 3)[:2], (2.0, 4.0), (0.5, 2.0), strict=True):
+        x, dt = (orbit.x[1:] + orbit.x[:-1]) / 2, orbit.t[1]
+        spin = 2j * np.pi * np.fft.fftfreq(len(x), dt)
+        W = np.fft.ifft(np.fft.fft(x[:, 0] ** 2) / (rate + spin)).real
+        J = np.pad(osc.DF(x), [(0, 0), (0, 1), (0, 1)])
+        J[:, 0, 0], J[:, 0, 3], J[:, 3, 0], J[:, 3, 3] = -xi, -xi * x[:, 0] / W, -x[:, 0], -rate
+        carried, peak = np.eye(4), 1.0
+        for step in expm(J * dt):
+            carried = step @ carried
+            peak = max(peak, np.linalg.norm(carried[:3, :3], 2))
+        assert abs(surge(orbit.x[0].copy(), orbit.period, xi, rate) / peak - 1) < 0.01
+
+
 # %% [markdown] question="high_quality"
-# ## 6. The high-quality range
+# ## 7. The high-quality range
 #
 # Synchrony is of *high quality* where every orbit's exponent is negative. For your class's `nu`
 # and the `orbits` above, set `high_quality` to the two ends `(low, high)` of that range of $\xi$.
@@ -359,7 +416,7 @@ def test_ends(high_quality):
 
 
 # %% [markdown] question="predict"
-# ## 7. Predict, then look
+# ## 8. Predict, then look
 #
 # For a sender and one receiver, $\xi = \gamma$. Combine your exponents with that of a typical
 # orbit, which you may take from `ah.msf(osc, gamma, nu).value`, and name the regime: `"unstable"`
