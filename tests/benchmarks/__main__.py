@@ -9,6 +9,7 @@ from pathlib import Path
 
 import joblib
 import llvmlite.binding
+import psutil
 
 from adaptsync_helpers import _sweep
 
@@ -22,10 +23,12 @@ def machine():
     installed = {d.name.lower(): d.version for d in metadata.distributions()}
     versions = ", ".join(f"{name} {installed[name]}" for name in PACKAGES if name in installed)
     target = llvmlite.binding.get_host_cpu_name()
+    load = psutil.getloadavg()[0]
+    busy = f"\nOther work was running (load {load:.1f}), which inflates times." if load > 1 else ""
     return (
         f"Measured on {named[1] if named else platform.machine()} ({target}), "
         f"{joblib.cpu_count()} cores, {platform.system()}, Python {platform.python_version()},\n"
-        f"{versions}.\n"
+        f"{versions}.{busy}\n"
     )
 
 
