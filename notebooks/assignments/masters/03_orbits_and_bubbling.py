@@ -451,11 +451,12 @@ def test_all_regimes(predict):
 # %% [markdown]
 # The full nonlinear pair puts your predictions to the test. The receiver's parameter $a$ is off by
 # 0.1%, which gives a burst something to grow from. $E$ is the error in $u$ over the standard
-# deviation of $u$.
+# deviation of $u$. Linear theory tells you that bursts begin, but not how they end: a large one can
+# leave the receiver out of synchrony for thousands of time units.
 
-# %% picture="The error of three simulated pairs: small throughout, small with bursts, and large."
+# %% picture="The error of three simulated pairs: small throughout, bursting from small to large, and large."
 fig, axes = plt.subplots(3, sharex=True, sharey=True, figsize=(7, 5), layout="constrained")
-for ax, setting in zip(axes, [(2.5, nu), (2.5, 2.0), (0.15, nu)], strict=True):
+for ax, setting in zip(axes, [(2.5, nu), (4.0, 2.5), (0.15, nu)], strict=True):
     run = ah.simulate(osc, ah.Network.pair(), *setting, duration=1e4, mismatch={"a": 1e-3})
     ax.semilogy(run.t, run.error, linewidth=0.5)
     title = r"$\gamma$ = {}, $\nu$ = {}: predicted {}".format(*setting, predict(*setting))
