@@ -13,7 +13,7 @@ from IPython.display import Markdown
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ._modes import intersect
@@ -94,6 +94,7 @@ def error(
     if log:
         log_scale(ax, "y")
     ax.set(xlabel="t", ylabel="E", xlim=(0, run.t[-1]))
+    ax.locator_params(axis="x", nbins=5)
 
 
 def log_scale(ax: Axes, axis: str) -> None:
@@ -107,6 +108,9 @@ def log_scale(ax: Axes, axis: str) -> None:
     ax.set(**{f"{axis}scale": "log"})
     scale = ax.xaxis if axis == "x" else ax.yaxis
     scale.set_major_formatter(FuncFormatter(label))
+    low, high = scale.get_view_interval()
+    if 1e-2 <= low < high < min(1e3, 300 * low):
+        scale.set_major_locator(LogLocator(subs=(1, 2, 5)))
     scale.set_minor_locator(NullLocator())
 
 

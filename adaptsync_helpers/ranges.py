@@ -35,7 +35,8 @@ def stable_ranges(
 
     The search runs from 0 to `xi_max` (by default 30 for Rössler, and more for a large nu). An
     interval that is still stable there has high = inf. An exponent that cannot be told from zero
-    is marginal, not stable, so there is no interval at phi = 2.
+    is marginal, not stable, so there is no interval at phi = 2. For a typical orbit, an interval
+    narrower than 1% cannot be told from noise and is left out.
     """
     nu = None if nu is None else _validate.number("nu", nu)
     phi = _validate.number("phi", phi)
@@ -104,7 +105,7 @@ def negative_ranges(evaluate: Callable[[np.ndarray], MSF], xi_max: float) -> Ran
         widths = np.diff(xi)
         slopes = np.pad(np.abs(np.diff(value)) / widths, 1)
         steepest = np.max([slopes[:-2], slopes[1:-1], slopes[2:]], axis=0)
-        within_reach = np.abs(value[:-1]) + np.abs(value[1:]) <= 2 * steepest * widths
+        within_reach = np.abs(value[:-1]) + np.abs(value[1:]) < 2 * steepest * widths
         resolved = steepest * widths < 3 * np.maximum(stderr[:-1], stderr[1:])
         cells = np.flatnonzero(within_reach & ~resolved & (widths > 1e-4 * xi[1:]))
         if not len(cells):
@@ -131,4 +132,6 @@ def negative_ranges(evaluate: Callable[[np.ndarray], MSF], xi_max: float) -> Ran
     stretches = np.split(np.arange(len(xi)), np.flatnonzero(value >= -stderr))
     cores = [indices[sign[indices] < 0] for indices in stretches]
     ranges = [(border(core[0], -1), border(core[-1], 1)) for core in cores if len(core)]
-    return [(low, high) for low, high in ranges if low < high]
+    # A finite run makes M ripple, and at a border a ripple can pass for a range of its own.
+    least_ratio = 1.01 if found.duration else 1.0
+    return [(low, high) for low, high in ranges if least_ratio * low < high]

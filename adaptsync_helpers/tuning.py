@@ -24,9 +24,9 @@ from .simulation import simulate
 class Tuning(Result):
     """The best setting that `tune` found, with its margin in gamma and its mean E under the drift.
 
-    `high_quality` is false if every setting with enough margin bubbles. The grids `errors`,
-    `margins` and `regimes` have a row for each of `phis` and a column for each of `nus`; the
-    numbers are NaN where the network cannot synchronize.
+    If `meets_tolerance` is false, no setting tracks well enough and this one merely comes closest.
+    The grids `errors`, `margins` and `regimes` have a row for each of `phis` and a column for each
+    of `nus`; the numbers are NaN where the network cannot synchronize.
     """
 
     nu: float
@@ -35,6 +35,7 @@ class Tuning(Result):
     margin: float
     error: float
     high_quality: bool
+    meets_tolerance: bool
     nus: np.ndarray = field(repr=False)
     phis: np.ndarray = field(repr=False)
     errors: np.ndarray = field(repr=False)
@@ -45,29 +46,33 @@ class Tuning(Result):
 def tune(
     osc: Oscillator,
     network: Network,
-    drift: Drift,
+    period: float,
+    amplitude: float = 0.2,
     nu: ArrayLike | None = None,
     phi: ArrayLike = (0.0, 1.0, 1.5),
     *,
-    margin: float = 1.1,
+    tolerance: float = 0.05,
     orbits: Iterable[InvariantSet] | None = None,
     seed: int = 0,
 ) -> Tuning:
-    """Try every pair of `nu` and `phi`, and choose the one that follows `drift` best.
+    """Try every pair of `nu` and `phi`, and choose the safest one that can follow the drift.
 
-    Each pair is assessed, and then simulated at its recommended gamma for two periods of the
-    drift. Among those with at least `margin` in gamma, the least mean E wins, but a pair that
-    bubbles never beats one that does not. `nu` defaults to six values from 0.03 to 1 for Rössler.
+    Each pair is assessed, and then simulated at its recommended gamma for twice `period`, with
+    each link drifting as in `Drift.independent`.
+
+    Among those whose mean E is within `tolerance`, the widest margin in gamma wins, but a pair
+    that bubbles never beats one that does not. For Rössler, `nu` defaults to 0.03 to 1.
     """
-    if not isinstance(drift, Drift):
-        raise TypeError("drift must be a Drift, such as Drift(amplitude=0.2, period=1000).")
     network = network if isinstance(network, Network) else Network(network)
-    found = attractor(osc)
+    found, period = attractor(osc), _validate.positive("period", period)
+    # One drift shared by all links would leave the nodes alike, and so test nothing.
+    drift = Drift.independent(network, _validate.number("amplitude", amplitude), period, seed)
     default = found.tempo * np.array([0.03, 0.06, 0.12, 0.25, 0.5, 1])
     nus = _validate.forgetting_rate(default if nu is None else nu).ravel()
-    phis, margin = _validate.finite("phi", phi).ravel(), _validate.positive("margin", margin)
+    phis = _validate.finite("phi", phi).ravel()
+    tolerance = _validate.positive("tolerance", tolerance)
     sets = None if orbits is None else list(orbits)
-    duration = max(2 * np.max(np.asarray(drift.period)), 100 * found.cycle)
+    duration = max(2 * period, 100 * found.cycle)
 
     gammas, margins, errors = np.full((3, len(phis), len(nus)), np.nan)
     regimes, reason = np.full(gammas.shape, "unstable"), None
@@ -87,15 +92,15 @@ def tune(
                 regimes[at] = "stable" if verdict.high_quality else "bubbling"
             pulse(1.0)
 
-    is_usable = (margins >= margin) & np.isfinite(errors)
-    if not is_usable.any():
+    if not np.isfinite(errors).any():
         raise ValueError(
-            f"No setting synchronizes this network under the drift with a margin of {margin:g}. "
-            + (reason or "Lower margin=, or try other values of nu and phi.")
+            "No setting keeps this network synchronized under the drift. "
+            + (reason or "Try other values of nu and phi, or a milder drift.")
         )
-    is_best_kind = is_usable & (regimes == "stable")
-    candidates = is_best_kind if is_best_kind.any() else is_usable
-    row, column = np.unravel_index(np.where(candidates, errors, np.inf).argmin(), errors.shape)
-    gamma, margin, error = (float(grid[row, column]) for grid in (gammas, margins, errors))
-    setting = float(nus[column]), float(phis[row]), gamma, margin, error
-    return Tuning(*setting, bool(is_best_kind.any()), nus, phis, errors, margins, regimes)
+    tracks = errors <= tolerance
+    candidates = tracks & (regimes == "stable") if "stable" in regimes[tracks] else tracks
+    score = np.where(candidates, margins, 0) if tracks.any() else -errors
+    best = np.unravel_index(np.nanargmax(score), score.shape)
+    setting = float(nus[best[1]]), float(phis[best[0]]), float(gammas[best])
+    quality = float(margins[best]), float(errors[best]), bool(regimes[best] == "stable")
+    return Tuning(*setting, *quality, bool(tracks.any()), nus, phis, errors, margins, regimes)

@@ -66,7 +66,7 @@ for name, point in points.items():
     runs[name] = ah.simulate(osc, pair, *point, duration=5e4 / tempo, mismatch=mismatch, seed=seed)
     plots.error(axes[name], runs[name], None, log=False, color=plots.COLOURS.get(words[name], "k"))
     axes[name].set(title=f"{name}: {words[name]}", xlabel="")
-    axes[name].set_ylim(0, 6 if words[name] == "unstable" else 0.35)
+    axes[name].set_ylim(0, max(0.15, axes[name].get_ylim()[1]))
 axes[name].set_xlabel("t")
 plt.show()
 

@@ -107,7 +107,7 @@ def linearised(t, state):
 
 # %%
 real = ah.simulate(
-    osc, net, gamma, nu, duration=40 / tempo, displacement=1e-6, seed=seed, step=0.005 / tempo
+    osc, net, gamma, nu, duration=25 / tempo, displacement=1e-6, seed=seed, step=0.005 / tempo
 )
 offsets = (real.x - real.x[:, :1]) / 1e-6  # from node 0, in millionths
 start = [*real.x[0, 0], real.q[0, 0] / strength[0] ** 2, *np.zeros(N), *offsets[0].ravel()]

@@ -136,7 +136,7 @@ for nu, name in zip(nus, names, strict=True):
     plots.msf_curve(zoom, m)
 whole.set_title("Fig. 1, typical orbits")
 whole.legend(loc="lower right")
-zoom.set(xlim=(0, 0.08 * xi_max), ylabel="", title="Small ξ")
+zoom.set(xlim=(0, 0.08 * xi_max), ylim=(-0.2 * tempo, 0.18 * tempo), ylabel="", title="Small ξ")
 plt.show()
 
 # %% [markdown]
@@ -250,8 +250,8 @@ for nu in [None, *slow]:
     close = ah.msf(osc, narrow, nu, duration=50 * duration, seed=seed)
     plots.msf_curve(right, close)
     lower_ends.append(np.interp(0, -np.minimum.accumulate(close.value), narrow))
-left.set(ylim=(-0.1 * tempo, 0.1 * tempo), title="A long memory")
-left.legend(loc="lower center")
+left.set(ylim=(-0.04 * tempo, 0.08 * tempo), title="A long memory")
+left.legend(loc="upper center")
 right.set(ylim=(-0.006 * tempo, 0.01 * tempo), title="The lower end, from runs 50 times as long")
 plt.show()
 

@@ -230,6 +230,7 @@ for ax, nu in zip(axes.flat, nus, strict=False):
     typical, worst = ah.stable_ranges(osc, nu, seed=seed), ah.stable_ranges(osc, nu, orbits=sets)
     plots.msf_curve(ax, ah.msf(osc, xi, nu, seed=seed), color="k", label="typical orbit")
     plots.msf_curve(ax, ah.msf(osc, xi, nu, orbits=sets), color="k", label="worst orbit")
+    ax.set_ylim(-0.12 * tempo, 0.2 * tempo)
     ax.set(title=scheme, xlim=(0, min([xi_max, *(1.5 * high for _, high in typical[-1:])])))
     plots.regime_bands(ax, typical, worst)
     ratios.append(ah.synchronizability(worst))

@@ -1,0 +1,409 @@
+# %% [markdown]
+# # 5. The bubbling map
+#
+# Linear theory sorts every setting into stable, bubbling or unstable. Do real, nonlinear oscillators agree?
+# You will draw the paper's Fig. 3: the three regimes in the plane of $\xi$ and $\nu$, with hundreds of
+# simulated sender and receiver pairs on top. Then you will count the disagreements and find their cause.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.optimize import brentq
+
+import adaptsync_helpers as ah
+from adaptsync_helpers import controls, plots
+
+plots.use_style()
+
+# %%
+osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
+full = False  # True: a 200 × 100 map, and a test at the paper's own step. It takes some minutes.
+xi_max, nu_max = 22 * tempo, 6 * tempo
+count, duration = 500, 1e5 / tempo  # the number of simulated points, and the length of each run
+parameter, mismatch, threshold = next(iter(osc.parameters)), 0.01, 0.1
+seed = 0
+
+# %% [markdown]
+# ## The prediction
+#
+# [Chapter 4](04_periodic_orbits.ipynb) gave two exponents at each point, one for a typical orbit and one for
+# the worst periodic orbit. Their signs name the regime, and `ah.regime` applies this table:
+#
+# | typical $M$ | worst orbit's $M$ | regime |
+# |:--|:--|:--|
+# | negative | negative | stable (high quality) |
+# | negative | positive | bubbling |
+# | positive | | unstable |
+#
+# Where an exponent is too near zero for its sign to be sure, it says *marginal*.
+
+# %%
+settings = (osc, xi_max, nu_max, count, duration, mismatch, threshold)
+check = ah.Checker(settings == (ah.rossler(), 22, 6, 500, 1e5, 0.01, 0.1))
+effort, (columns, rows) = ("full run", (200, 100)) if full else ("quick run", (72, 40))
+sets, pair = ah.invariant_sets(osc, max_period=4), ah.Network.pair()
+
+xi, nu = xi_max * np.linspace(0, 1, columns) ** 1.5, nu_max * np.linspace(0.015, 1, rows) ** 1.5
+typical = ah.msf(osc, xi, nu[:, None], seed=seed, cache=full)
+worst = ah.msf(osc, xi, nu[:, None], orbits=sets, cache=full)
+
+# %% [markdown]
+# ## The experiment
+#
+# The paper tests each point with a sender and a receiver, for which $\xi = \gamma$, in two stages.
+#
+# 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ grows past 0.1 and never dies out, the
+#    point is **unstable**.
+# 2. If $E$ dies out, run again with the receiver's parameter $a$ off by 1%. If $E$ ever passes 0.1, the point is
+#    **bubbling**. If not, it is **stable**.
+
+
+# %%
+def plain_label(gamma, nu):
+    identical = ah.simulate(osc, pair, gamma, nu, duration=duration / 5, displacement=1e-8)
+    if identical.error[-1] > 1e-12:
+        return "unstable" if identical.error.max() > threshold else "undecided"
+    unlike = ah.simulate(
+        osc, pair, gamma, nu, duration=duration / 5, displacement=0, mismatch={parameter: mismatch}
+    )
+    return "bubbling" if unlike.error.max() > threshold else "stable"
+
+
+protocol = {"mismatch": {parameter: mismatch}, "threshold": threshold}
+examples = tempo * np.array([[2, 0.3], [5, 2.5], [12, 2]])
+plain = [plain_label(*point) for point in examples]
+helper = ah.classify(osc, *examples.T, duration=duration / 5, **protocol).labels.tolist()
+check(f"The plain version and ah.classify both say {', '.join(helper)}.", plain == helper)
+
+# %% [markdown]
+# Two traps lie in wait, and `ah.classify` guards against both.
+#
+# - **Blow-up.** Many unstable receivers run off to infinity. Their $E$ turns into NaN, and a test such as
+#   `E > 0.1` is then false, which reads as perfect synchrony. Divergence must be an outcome of its own.
+# - **Round-off.** In a weakly unstable pair, $E$ may wander down to $10^{-16}$. The two states are then equal
+#   bit for bit and stay so for ever. The plain version above would be fooled. `classify` scales a shrinking
+#   separation back up and keeps count of the factor, so the pair never locks.
+#
+# It also runs many points side by side, each with its own random sender, and stops each once its label is settled.
+
+# %%
+rng = np.random.default_rng(seed)
+gammas, rates = xi_max * (1 - rng.random(count)), nu_max * (1 - rng.random(count))
+found = ah.classify(osc, gammas, rates, duration=duration, seed=seed, cache=full, **protocol)
+unstable = found.labels == "unstable"
+print(
+    f"{unstable.sum()} points are unstable, and in {found.diverged[unstable].sum()} of them the receiver diverged."
+)
+
+fig, (whole, corner) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(8, 4.6))
+for ax, size in (whole, 3.5), (corner, 5):
+    plots.regime_map(ax, xi, nu, typical, worst)
+    plots.regime_points(ax, gammas, rates, found.labels, size)
+    ax.set(xlabel="ξ", ylabel="ν")
+whole.set(xlim=(0, xi_max), ylim=(0, nu_max), title="(a) theory (tints) and simulation (symbols)")
+corner.set(xlim=(0, 0.3 * xi_max), ylim=(0, 0.3 * nu_max), title="(b) the lower left corner")
+fig.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=4, markerscale=1.5)
+fig.suptitle(f"Fig. 3(a, b), {effort}. Solid: typical orbit's border; dashed: worst orbit's")
+plt.show()
+
+# %% [markdown]
+# ## How well do they agree?
+
+# %%
+theory = ah.regime(osc, gammas, rates, orbits=sets, duration=duration, seed=seed, cache=full)
+words = ["stable", "bubbling", "unstable"]
+agree = theory == found.labels
+print(
+    f"Theory and simulation agree at {agree.sum()} of {count} points ({agree.mean():.1%} ± {agree.std() / count**0.5:.1%})."
+)
+check("They agree at more than nine points in ten.", agree.mean() > 0.9)
+counts = [
+    [
+        f"**{said}**",
+        *(np.sum((theory == said) & (found.labels == seen)) for seen in [*words, "undecided"]),
+    ]
+    for said in [*words, "marginal"]
+]
+plots.table(["theory ↓ simulation →", *words, "undecided"], counts)
+
+# %% [markdown]
+# The line between stable and unstable is sharp: the few misses there lie on the border itself. Most of the
+# disagreements are between stable and bubbling, and they come from the *test*. A mismatch causes some error
+# in any regime, and 0.1 is an arbitrary place to cut. Look at the largest $E$ of the disputed points in a
+# full run.
+
+# %%
+synchronous = np.isin(theory, words[:2]) & np.isin(found.labels, words[:2])
+disputed = np.flatnonzero(synchronous & ~agree)[:30]
+undisputed = np.flatnonzero(synchronous & agree)[:30]
+chosen = np.concatenate([undisputed, disputed])
+peaks = np.array(
+    [
+        ah.simulate(
+            osc,
+            pair,
+            gammas[i],
+            rates[i],
+            duration=duration / 4,
+            mismatch={parameter: mismatch},
+            seed=i,
+        ).error.max()
+        for i in chosen
+    ]
+)
+
+fig, ax = plt.subplots()
+if len(chosen):
+    exponents = ah.msf(osc, gammas[chosen], rates[chosen], orbits=sets).value
+    plots.regime_points(ax, exponents, np.minimum(peaks, 10), found.labels[chosen], size=5)
+    ax.plot(
+        exponents[len(undisputed) :],
+        np.minimum(peaks, 10)[len(undisputed) :],
+        "ko",
+        markersize=10,
+        fillstyle="none",
+        markeredgewidth=0.7,
+        label="disputed",
+    )
+    ax.legend(title="simulation's label")
+ax.axhline(threshold, color="0.4", linestyle=":")
+ax.axvline(0, color="k", linestyle="--", linewidth=1)
+ax.margins(x=0.04)
+plots.log_scale(ax, "y")
+ax.set(
+    xlabel="the worst orbit's M",
+    ylabel="largest E with mismatch",
+    title="Theory cuts at the dashed line, and the test at the dotted one",
+)
+plt.show()
+check(
+    "Most disputed points peak within a factor of two of the threshold.",
+    lambda: np.mean(np.abs(np.log2(peaks[len(undisputed) :] / threshold)) < 1) > 0.6,
+)
+
+# %% [markdown]
+# The error rises smoothly through $M = 0$. Just inside the stable region, a 1% mismatch alone can lift $E$ over
+# 0.1. Just outside it, the worst orbit amplifies so weakly that no burst gets there in the time allowed. The
+# paper makes the same point about its own stray symbols.
+#
+# ## Is our step short enough?
+#
+# The paper integrates with a step of $10^{-4}$. Ours is chosen for each point, and is about a hundred times
+# longer. Single chaotic runs cannot be compared, since they part company in any case. So compare labels, with
+# a change of seed as the yardstick.
+
+# %%
+some = slice(200 if full else 64)
+fine_step, length = (1e-4 / tempo, duration) if full else (1e-3 / tempo, duration / 10)
+
+
+def labels(**options):
+    return ah.classify(
+        osc, gammas[some], rates[some], duration=length, cache=full, **protocol, **options
+    ).labels
+
+
+ours = labels(seed=seed)
+by_step, by_seed = (
+    np.sum(ours != labels(seed=seed, step=fine_step)),
+    np.sum(ours != labels(seed=seed + 1)),
+)
+print(
+    f"{effort.capitalize()}: of {len(ours)} labels, a step of {fine_step:g} changes {by_step}, and a new seed changes {by_seed}."
+)
+check(
+    "The finer step changes no more labels than chance does.",
+    by_step <= by_seed + 3 * np.sqrt(by_seed + by_step + 1),
+)
+
+# %% [markdown]
+# ## Fig. 3(c): synchronizability
+#
+# Each horizontal cut through the map gives the ratios $s_t$ and $s_p$ of Eq. 19. Near $\nu = 1$ the
+# high-quality set comes in two pieces. We then take the ratio of the *best single piece*. A network whose
+# spread is below it is sure to fit; one with a larger spread might still fit, with some modes in each piece.
+
+# %%
+cuts = nu_max * (np.linspace(0.003, 1, 120) if full else np.linspace(0.06, 1, 18) ** 2)
+s_t = [ah.synchronizability(ah.stable_ranges(osc, cut, seed=seed)) for cut in [None, *cuts]]
+s_p = [ah.synchronizability(ah.stable_ranges(osc, cut, orbits=sets)) for cut in [None, *cuts]]
+
+fig, ax = plt.subplots()
+for ratios, name, style in (s_t, "$s_t$", "k.-"), (s_p, "$s_p$", "C3.--"):
+    ax.plot(cuts, ratios[1:], style, label=name)
+    ax.plot(
+        0,
+        ratios[0],
+        style[:-2].rstrip(".") + "s",
+        clip_on=False,
+        label=f"{name} without adaptation",
+    )
+if not np.isfinite(s_t + s_p).any():
+    ax.text(
+        0.5,
+        0.5,
+        "No ratio to show: every stable range is empty or has no upper end.",
+        ha="center",
+        transform=ax.transAxes,
+    )
+ax.set(
+    xlabel="ν",
+    ylabel="s",
+    xlim=(0, nu_max),
+    ylim=(0.9, 50),
+    title=f"Fig. 3(c), {effort}. A gap means that there is no stable range",
+)
+plots.log_scale(ax, "y")
+ax.legend(ncols=2)
+plt.show()
+check("s_t is largest without adaptation.", np.array(s_t[1:]) < s_t[0])
+check("s_p is not: slow adaptation raises it.", lambda: np.nanmax(s_p[1:]) > 1.1 * s_p[0])
+
+# %% [markdown]
+# The paper finds both ratios largest without adaptation. For $s_p$ that rests on its value of 10.5, which
+# [we do not reproduce](04_periodic_orbits.ipynb). With ours, a slow gain *widens* the high-quality range.
+#
+# The gap in $s_p$ is a band of $\nu$ where every coupling bubbles or fails. Its ends are where the lowest
+# point of the worst orbit's $M$ touches zero. Find them, and see whether longer orbits move them.
+
+
+# %%
+def lowest_exponent(cut, orbits):
+    coarse = ah.msf(osc, xi, cut, orbits=orbits)
+    best = np.clip(coarse.value.argmin(), 1, len(xi) - 2)
+    return ah.msf(osc, np.linspace(xi[best - 1], xi[best + 1], 32), cut, orbits=orbits).value.min()
+
+
+has_range = worst.value.min(axis=1) < 0
+edges = np.flatnonzero(has_range[1:] != has_range[:-1])
+band, table = {}, []
+for longest in (4, 6):
+    orbits = ah.invariant_sets(osc, longest)
+    brackets = [(nu[max(i - 2, 0)], nu[min(i + 3, rows - 1)]) for i in edges]
+    brackets = [
+        (a, b) for a, b in brackets if lowest_exponent(a, orbits) * lowest_exponent(b, orbits) < 0
+    ]
+    band[longest] = [
+        brentq(lowest_exponent, a, b, args=(orbits,), xtol=1e-3 * tempo) for a, b in brackets
+    ]
+    at = [ah.stable_ranges(osc, cut, orbits=orbits) for cut in (None, 0.1 * tempo, nu_max)]
+    table.append(
+        [longest, len(orbits), ", ".join(f"{end:.2f}" for end in band[longest]) or "none", *at]
+    )
+check(
+    "The band has two ends, and orbits up to period 6 move neither by 0.01.",
+    lambda: len(band[4]) == 2 and np.allclose(band[4], band[6], atol=0.01),
+)
+plots.table(
+    [
+        "longest period",
+        "orbits",
+        "ends of the band in ν",
+        "stable ξ, no adaptation",
+        f"at ν = {0.1 * tempo:g}",
+        f"at ν = {nu_max:g}",
+    ],
+    table,
+)
+
+# %% [markdown]
+# The paper puts the band at about 1.2 to 3.2.
+#
+# ## Pick a point
+#
+# **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come, and will the
+# same orbit be to blame on both sides of the blue strip?
+
+# %%
+backdrop = ah.trajectory(osc, 150 / tempo, seed).x
+
+
+def draw(fig, gamma, rate):
+    run = ah.simulate(
+        osc,
+        pair,
+        gamma,
+        rate,
+        duration=5e3 / tempo,
+        mismatch={parameter: mismatch},
+        seed=seed,
+        interval=20 / tempo,
+    )
+    m = ah.msf(osc, gamma, rate, orbits=sets)
+    left, middle, right = fig.subplots(1, 3, width_ratios=[3, 4, 3])
+    plots.regime_map(left, xi, nu, typical, worst)
+    left.plot(gamma, rate, "k*", markersize=11, clip_on=False)
+    left.set(xlabel="ξ", ylabel="ν", xlim=(0, xi_max), ylim=(0, nu_max), title="Your point")
+    plots.error(middle, run, threshold)
+    middle.set(ylim=(1e-3, 30), title=f"With {mismatch:.0%} mismatch")
+    plots.portrait(right, osc, backdrop, color="0.85")
+    culprit = np.atleast_2d(sets[m.worst].x)
+    plots.portrait(
+        right, osc, culprit, color="C3", linewidth=1.1, marker="o" if len(culprit) == 1 else ""
+    )
+    right.set_title(f"Worst orbit: M = {m.value:.3f}\n{sets[m.worst].label}", fontsize=9)
+
+
+controls.explore(
+    draw,
+    gamma=controls.slider("coupling ξ", 0, xi_max, 5 * tempo),
+    rate=controls.slider("forgetting rate ν", nu_max / 60, nu_max, 4 * tempo, step=nu_max / 60),
+)
+
+# %% [markdown]
+# ## What it means
+#
+# A handful of short orbits predicts what long nonlinear runs do. And the prediction is a warning: most of the
+# region that the usual Lyapunov exponent calls stable will not give a clean signal in practice.
+
+# %%
+synchronizes = np.isin(theory, words[:2])
+print(
+    f"Of the {synchronizes.sum()} random points with a negative typical M, {np.sum(theory == 'bubbling')} bubble."
+)
+check("That is most of them.", np.sum(theory == "bubbling") > synchronizes.sum() / 2)
+
+# %% [markdown]
+# ## Exercises
+#
+# **1. Predict.** Repeat the experiment with a mismatch ten times smaller. Which labels will change, and which
+# way? Does theory's border move?
+
+# %% tags=["solution"]
+# Solution
+subset = np.flatnonzero(synchronous)[:48]
+gentler = ah.classify(
+    osc, gammas[subset], rates[subset], duration=duration / 4, mismatch={parameter: mismatch / 10}
+)
+before, after = np.sum(found.labels[subset] == "bubbling"), np.sum(gentler.labels == "bubbling")
+print(f"Of {len(subset)} points, {before} were seen to bubble, and now {after} are.")
+print(
+    "Bursts grow rare, so a finite run misses more of them. The border itself does not depend on the mismatch."
+)
+check("Fewer points are seen to bubble.", after < before)
+
+# %% [markdown]
+# **2. Edit.** Redraw the worst orbit's border from the shortest orbit alone. `worst.per_orbit[0]` holds its
+# exponents. How misleading would that be?
+
+# %% tags=["solution"]
+# Solution
+fig, ax = plt.subplots(figsize=(5, 3.2))
+plots.regime_map(ax, xi, nu, typical, ah.msf(osc, xi, nu[:, None], orbits=sets[0]))
+ax.set(xlabel="ξ", ylabel="ν", title="With one orbit, nearly all bubbling is missed")
+plt.show()
+
+# %% [markdown]
+# **3. Derive.** A run with $M > 0$ starts at $E = 10^{-8}$. Treat $\ln E$ as a random walk with drift $M$ and
+# variance $Dt$. What is the chance that it ever falls to $10^{-16}$ and locks?
+
+# %% [markdown] tags=["solution"]
+# **Solution**
+#
+# The chance $P(y)$ of ever falling by $y$ obeys $\tfrac12 D P'' + M P' = 0$, with $P(0) = 1$ and $P(\infty) = 0$.
+# So $P = e^{-2My/D}$, and with $y = \ln 10^8$ it is $10^{-16M/D}$. For $M = 0.001$ and $D = 0.05$ that is
+# about one half. Near the border, a naive test mislabels unstable points about as often as not.
+
+# %% [markdown]
+# Next: [the generalized scheme](06_generalized_scheme.ipynb).

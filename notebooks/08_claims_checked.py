@@ -1,0 +1,375 @@
+# %% [markdown]
+# # 8. The claims, checked
+#
+# Which of the paper's results do we reproduce? This chapter recomputes each one and gives a verdict.
+#
+# - **Confirmed:** we find what the paper says.
+# - **Refined:** the idea holds, but a number or a condition needs correcting.
+# - **Not reproduced:** we find something else. The linked chapter shows why we trust our result.
+#
+# Each verdict follows from a rule that you can read in the code. In a hurry? Skip to [the table](#the-table).
+
+# %%
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.optimize import brentq
+from scipy.spatial import KDTree
+
+import adaptsync_helpers as ah
+from adaptsync_helpers import controls, plots
+
+plots.use_style()
+
+# %%
+osc = ah.rossler()  # the claims are about this oscillator alone
+seed = 0  # no verdict should depend on it
+
+# %%
+pair, orbits, claims = ah.Network.pair(), ah.periodic_orbits(osc, 4), {}
+in_parallel = Parallel(n_jobs=-1, prefer="threads")
+CHAPTERS = "00_start_here 01_model 02_linearisation 03_master_stability 04_periodic_orbits 05_bubbling_map 06_generalized_scheme 07_drift_bursts".split()
+
+
+def claim(text, paper, ours, chapter, confirmed, refined=False):
+    verdict = "confirmed" if confirmed else "refined" if refined else "not reproduced"
+    claims[text] = (paper, ours, verdict, f"[{chapter}]({CHAPTERS[chapter]}.ipynb)")
+
+
+def mean_and_error(values, digits):
+    return (
+        f"{np.mean(values):.{digits}f} ± {np.std(values, ddof=1) / len(values) ** 0.5:.{digits}f}"
+    )
+
+
+def ratio(nu=None, phi=1.0, **options):
+    return ah.synchronizability(ah.stable_ranges(osc, nu, phi, **options))
+
+
+# %% [markdown]
+# ## The scheme and its master stability function
+
+# %%
+seeds = range(seed, seed + 4)
+medians = np.array(
+    [
+        [
+            np.median(ah.simulate(osc, pair, 2, nu, duration=3000, drift=0.2, seed=s).error)
+            for s in seeds
+        ]
+        for nu in (None, 0.3)
+    ]
+)
+cut = medians[0] / medians[1]
+claim(
+    "Adaptation holds synchrony under slow drift",
+    "yes",
+    f"it cuts the median E by a factor of {mean_and_error(cut, 1)}",
+    1,
+    cut.mean() > 5,
+)
+
+ring = ah.Network(nx.cycle_graph(6))
+growth, modes = (
+    ah.growth_rate(osc, ring, 3.5, 0.3, seed=seed),
+    ah.msf(osc, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed),
+)
+ours = f"a ring of 6 grows at {growth.value:.3f} ± {growth.stderr:.3f}; largest M {modes.value.max():.3f}"
+claim(
+    "One function M(ξ) decides for any network",
+    "yes",
+    ours,
+    2,
+    abs(growth.value - modes.value.max()) < 0.005 + 4 * growth.stderr,
+)
+
+widths = np.array(
+    [[np.ptp(ah.stable_ranges(osc, nu, seed=s)) for s in seeds] for nu in (0.1, 2, 6)]
+)
+ours = "; ".join(mean_and_error(row, 2) for row in widths) + " at ν = 0.1; 2; 6"
+claim("The stable range widens with ν", "yes", ours, 3, np.all(np.diff(widths.mean(axis=1)) > 0))
+
+counts = Counter(orbit.piercings for orbit in orbits)
+crossings = sum(n * counts[n] for n in (1, 2, 4))
+claim(
+    "Orbits of period 1, 2 and 4; crossings of the fourth iterate",
+    "1, 1, 3; 15",
+    f"{counts[1]}, {counts[2]}, {counts[4]}; {crossings}",
+    4,
+    (counts[1], counts[2], counts[4]) == (1, 1, 3),
+)
+
+# %% [markdown]
+# ## Synchronizability
+
+# %%
+s_t, s_p = np.array([ratio(duration=3e4, seed=s) for s in seeds]), ratio(orbits=orbits)
+claim(
+    "$s_t$ without adaptation",
+    "23.5",
+    mean_and_error(s_t, 1),
+    3,
+    abs(s_t.mean() / 23.5 - 1) < 0.05,
+    abs(s_t.mean() / 23.5 - 1) < 0.15,
+)
+claim(
+    "$s_p$ without adaptation",
+    "10.5",
+    f"{s_p:.2f}, with no statistical error",
+    4,
+    abs(s_p / 10.5 - 1) < 0.05,
+    abs(s_p / 10.5 - 1) < 0.15,
+)
+
+schemes = [(nu, phi) for nu in (0.1, 0.2, 1) for phi in (0.5, 1, 1.5)]
+best_t, best_p = (
+    np.nanmax([ratio(*scheme, **options) for scheme in schemes])
+    for options in ({"seed": seed}, {"orbits": orbits})
+)
+claim(
+    "Adaptation always lowers $s_t$",
+    "yes",
+    f"at most {best_t:.0f} in nine schemes, against {s_t.mean():.0f}",
+    5,
+    best_t < s_t.mean(),
+)
+claim(
+    "Adaptation always lowers $s_p$",
+    "yes",
+    f"up to {best_p:.2f}, against {s_p:.2f}",
+    5,
+    best_p < s_p,
+)
+
+xi, slow = np.linspace(0.12, 0.27, 16), 3e-4
+lower_ends = np.array(
+    [
+        np.interp(0, -np.minimum.accumulate(ah.msf(osc, xi, slow, duration=2e5, seed=s).value), xi)
+        for s in seeds
+    ]
+)
+limit_t, limit_p = (
+    ah.stable_ranges(osc, slow, duration=3e4, seed=seed)[-1][1] / lower_ends,
+    ratio(slow, orbits=orbits),
+)
+agree = abs(limit_t.mean() / s_t.mean() - 1) < 0.05, abs(limit_p / s_p - 1) < 0.05
+ours = f"at ν = {slow}, $s_p$ is {limit_p:.2f} but $s_t$ is {mean_and_error(limit_t, 1)}"
+claim(
+    "As ν → 0, both ratios tend to those without adaptation", "yes", ours, 3, all(agree), any(agree)
+)
+
+# %% [markdown]
+# ## The bubbling map
+
+
+# %%
+def lowest_exponent(nu):
+    coarse = ah.msf(osc, np.linspace(0.5, 12, 64), nu, orbits=orbits)
+    return ah.msf(
+        osc, coarse.xi[coarse.value.argmin()] + np.linspace(-0.2, 0.2, 32), nu, orbits=orbits
+    ).value.min()
+
+
+band = [brentq(lowest_exponent, *bracket, xtol=1e-3) for bracket in ((0.5, 2), (2, 4))]
+offset = np.abs(np.subtract(band, [1.2, 3.2])).max()
+claim(
+    "A band of ν has no high-quality synchrony",
+    "about 1.2 to 3.2",
+    f"{band[0]:.2f} to {band[1]:.2f}, each ± 0.01",
+    5,
+    offset < 0.05,
+    offset < 0.3,
+)
+
+gammas, nus = (1 - np.random.default_rng(seed).random((2, 500))) * [[22], [6]]
+theory, found = (
+    ah.regime(osc, gammas, nus, duration=3e4, seed=seed),
+    ah.classify(osc, gammas, nus, seed=seed).labels,
+)
+ours = f"{mean_and_error(100 * (theory == found), 1)}% of {len(found)} labels agree"
+claim(
+    "Nonlinear runs match the three regions",
+    "well, with a few strays",
+    ours,
+    5,
+    np.mean(theory == found) > 0.85,
+)
+
+synchronizes = np.isin(theory, ["stable", "bubbling"])
+bubbles = theory[synchronizes] == "bubbling"
+claim(
+    "Bubbling takes up much of the map",
+    "yes",
+    f"{mean_and_error(100 * bubbles, 0)}% of the area with M < 0",
+    5,
+    bubbles.mean() > 0.25,
+)
+
+short, long = (
+    ah.msf(osc, gammas[synchronizes], nus[synchronizes], orbits=ah.periodic_orbits(osc, n)).value
+    < 0
+    for n in (4, 6)
+)
+claim(
+    "Longer orbits change nothing",
+    "up to period 5",
+    f"up to period 6, {np.sum(short != long)} of {len(short)} points change",
+    5,
+    np.mean(short != long) < 0.01,
+)
+
+# %% [markdown]
+# ## The generalized scheme
+
+# %%
+shifts = [
+    1 - np.divide(*(ah.stable_ranges(osc, nu, phi, seed=seed)[-1][1] for phi in (1.5, 0.5)))
+    for nu in (0.1, 6)
+]
+ours = f"from φ = 0.5 to 1.5, ξ⁺ falls by {shifts[0]:.0%} at ν = 0.1 and {shifts[1]:.0%} at ν = 6"
+claim(
+    "φ matters little at small ν, and much at large ν",
+    "yes",
+    ours,
+    6,
+    shifts[0] < 0.1 < 0.3 < shifts[1],
+)
+
+run = ah.simulate(osc, pair, 2, 0.3, duration=5000, interval=0.05, seed=seed)
+share = np.mean(osc.H(run.x[:, 0]) ** 2 / run.q[:, 1]) / 0.3
+claim(
+    "At φ = 2 the gain's error decays if ν > λ₀",
+    "for large enough ν",
+    f"λ₀ = ν for every ν (measured ratio {share:.3f})",
+    6,
+    share < 0.99,
+)
+
+xi = np.linspace(0, 6, 25)
+at_two, fixed = ah.msf(osc, xi, [[0.1], [2], [6]], 2.0, seed=seed), ah.msf(osc, xi, seed=seed)
+same_borders = np.all((at_two.sign > 0) == (fixed.sign > 0))
+ours = f"the same borders, but between them M = {at_two.value.min():g}: marginal"
+claim(
+    "At φ = 2 the stable range is that without adaptation",
+    "yes",
+    ours,
+    6,
+    same_borders and at_two.sign.min() < 0,
+    same_borders,
+)
+
+# %% [markdown]
+# ## Bursts
+
+# %%
+for figure, point in (4, (5, 2.5)), (6, (2, 1)):
+    typical, worst = ah.msf(osc, *point, seed=seed), ah.msf(osc, *point, orbits=orbits)
+    ours = f"typical M {typical.value:.3f} ± {typical.stderr:.3f}; worst M {worst.value:.5f}"
+    claim(
+        f"Fig. {figure}'s point, γ = {point[0]} and ν = {point[1]}, bubbles",
+        "yes",
+        ours,
+        7,
+        typical.sign < 0 < worst.sign,
+    )
+
+curves, nearest = [KDTree(orbit.x) for orbit in orbits], []
+for s in seeds:
+    run = ah.simulate(osc, pair, 5, 2.5, duration=1e5, mismatch={"a": 1e-3}, interval=0.5, seed=s)
+    for start in ah.find_bursts(run).start:
+        approach = run.x[(run.t > start - 50) & (run.t <= start), 0]
+        nearest.append(orbits[np.argmin([curve.query(approach)[0].mean() for curve in curves])])
+blamed, times = Counter(nearest).most_common(1)[0]
+claim(
+    "Its bursts grow along a period-4 orbit",
+    "one example",
+    f"{times} of {len(nearest)} follow the {blamed.label}",
+    7,
+    blamed.piercings == 4 and times > 0.8 * len(nearest),
+)
+
+runs = in_parallel(
+    delayed(ah.simulate)(osc, pair, 2, 1, duration=1e5, drift=0.2, seed=24 * seed + s)
+    for s in range(24)
+)
+steady = ah.simulate(osc, pair, 2, 1, seed=seed).error[-1]
+bursting = sum(run.error.max() > 0.5 for run in runs)  # well above the gain's lag
+claim(
+    "Drift alone causes bursts",
+    "yes",
+    f"E passes 0.5 in {bursting} of {len(runs)} runs, and dies out with no drift",
+    7,
+    bursting > 12 and steady < 1e-10,
+)
+
+episodes = [ah.find_bursts(run, threshold=1.0) for run in runs]
+captured = np.array([np.any(found.end - found.start >= 2000) for found in episodes])
+ours = f"{mean_and_error(100 * captured, 0)}% of those runs stay apart for 2,000 time units or more"
+claim("No capture by a desynchronized state", "none seen", ours, 7, not captured.any())
+
+# %% [markdown]
+# ## The table
+#
+# Errors are one standard error. Results from periodic orbits have no statistical error.
+
+# %%
+tally = Counter(verdict for _, _, verdict, _ in claims.values())
+print(
+    f"{len(claims)} claims: "
+    + ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
+    + "."
+)
+rows = [
+    (text, paper, ours, verdict if verdict == "confirmed" else f"**{verdict}**", link)
+    for text, (paper, ours, verdict, link) in claims.items()
+]
+plots.table(["claim", "the paper", "here", "verdict", "chapter"], rows)
+
+# %% [markdown]
+# The paper's method and its main conclusions stand: the master stability function carries over to adaptive
+# coupling, and bubbling rules out much of what it calls stable.
+#
+# **Predict first.** Could the gap in $s_t$ be no more than the noise of a short run? Below are the estimates from
+# eight different orbits. Shorten the runs, and see whether they reach the paper's value.
+
+
+# %%
+def draw(fig, duration):
+    xi = np.concatenate([np.linspace(0.02, 0.4, 12), np.linspace(4.2, 4.8, 4)])
+    curves = [ah.msf(osc, xi, duration=duration, seed=seed + s).value for s in range(8)]
+    ratios = [
+        np.interp(0, M[12:], xi[12:]) / np.interp(0, -np.minimum.accumulate(M[:12]), xi[:12])
+        for M in curves
+    ]
+    ax = fig.subplots()
+    ax.plot(range(1, 9), ratios, "o", label=f"runs of length {duration:,.0f}")
+    ax.axhline(s_t.mean(), color="0.5", label="our long runs")
+    ax.axhline(23.5, color="C1", linestyle="--", label="the paper")
+    ax.set(
+        xlabel="orbit",
+        ylabel="synchronizability without adaptation",
+        xlim=(0.5, 8.5),
+        ylim=(10, 60),
+    )
+    ax.legend(ncols=3, loc="upper left")
+
+
+controls.explore(draw, duration=controls.slider("length of each run", 100, 10000, 2000, log=True))
+
+# %% [markdown]
+# ## Misprints
+#
+# None of these affects the paper's results. The chapters use the forms on the right.
+#
+# | where | as printed | should be | chapter |
+# |:--|:--|:--|:--|
+# | Eq. 6 | the weight $e^{-\nu(t'-t)}$, which grows into the past | $e^{-\nu(t-t')}$ | [1](01_model.ipynb) |
+# | after Eq. 14 | $\xi^-$ paired with $\alpha_{\min}$, and $\xi^+$ with $\alpha_{\max}$ | the other way round, as in Eq. 20 | [3](03_master_stability.ipynb) |
+# | before Eq. 15 | it replaces Eq. 8b | Eq. 8a, the equation for $p$ | [6](06_generalized_scheme.ipynb) |
+# | Eq. 21b | $\sigma A H(x_2) - H(x_1)$ | $\sigma A H(x_1) - H(x_2)$ | [1](01_model.ipynb) |
+# | text on Fig. 4 | the growing burst is in inset (b) | inset (a), as in the caption | [7](07_drift_bursts.ipynb) |
+# | Appendix I | $\beta'$ scaled by $k_i$ | $k_i^2$, as in the main text | [6](06_generalized_scheme.ipynb) |
+#
+# Next: [your network](09_your_network.ipynb).
