@@ -7,7 +7,7 @@
 # predict which settings burst before you simulate any of them.
 #
 # **Goals.** Build a return map; refine an unstable orbit; list every short orbit exactly once;
-# compute Floquet exponents and passing growth; tell bubbling from high-quality synchrony.
+# compute Floquet exponents and transient growth; tell bubbling from high-quality synchrony.
 #
 # **Prerequisites.** Chapters [04](../04_periodic_orbits.ipynb) and
 # [05](../05_bubbling_map.ipynb), and the master equation of
