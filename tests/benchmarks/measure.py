@@ -9,6 +9,7 @@ import textwrap
 import time
 
 import joblib
+import numpy as np
 
 
 def timed(work, repeats=1, cores=1):
@@ -20,6 +21,11 @@ def timed(work, repeats=1, cores=1):
             result = work()
             times.append(clock() - start)
     return min(times), result
+
+
+def timed_in_turn(works, rounds):
+    """The shortest time of each. Taking turns, all meet the machine's quiet and busy spells."""
+    return np.min([[timed(work)[0] for work in works] for _ in range(rounds)], axis=0)
 
 
 def compile_time(statement):

@@ -12,12 +12,22 @@ from adaptsync_helpers._lanes import Band
 from adaptsync_helpers._sweep import Pulse
 
 from . import peer_scipy
-from .measure import compile_time, figure, heading, loosest, paragraph, peer, table, timed
+from .measure import (
+    compile_time,
+    figure,
+    heading,
+    loosest,
+    paragraph,
+    peer,
+    table,
+    timed,
+    timed_in_turn,
+)
 from .problems import AVERAGE, NU, SHORT_RUN, XI
 
-DURATION = 1e4
+DURATION, ROUNDS = 1e4, 10
 STATED = 1e-6
-TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+TOLERANCES = (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-8)
 EVERY = slice(None)
 SAMPLE = slice(None, None, 16)
 TYPED_IN = """
@@ -53,12 +63,11 @@ class Contest:
         return np.median(np.abs(values - self.truth[:, part]))
 
     def run_own(self, osc):
-        ah.msf(osc, XI, NU, duration=10)
+        curve = ah.msf(osc, XI, NU, duration=DURATION)
         # Each seed has its own near misses in the test of the step, so take the mean of several.
-        runs = [timed(functools.partial(ah.msf, osc, XI, NU, seed=seed), 5) for seed in range(6)]
-        curve = runs[0][1]
+        runs = [functools.partial(ah.msf, osc, XI, NU, 1.0, DURATION, seed) for seed in range(6)]
         error = self.error(lambda start, _: short_run(osc, start, curve.step.max()))
-        return np.mean([seconds for seconds, _ in runs]) / len(XI), curve, error
+        return timed_in_turn(runs, ROUNDS).mean() / len(XI), curve, error
 
     def row(self, name, seconds, error, values, compiling, part=EVERY):
         gap = np.sqrt(np.mean((values - self.curve.value[part]) ** 2))
@@ -77,17 +86,17 @@ class Contest:
     def peer_row(self, name, make, part=EVERY, compiled=0.0):
         compiling, solve = timed(make)
         seconds, values = timed(lambda: solve(self.starts[0], DURATION))
-        if seconds < 3:
-            seconds = min(seconds, timed(lambda: solve(self.starts[0], DURATION), 2)[0])
+        if repeats := min(ROUNDS, int(5 / seconds)):
+            seconds = min(seconds, timed(lambda: solve(self.starts[0], DURATION), repeats)[0])
         error = self.error(solve, part)
         return self.row(name, seconds / len(values), error, values, compiling + compiled, part)
 
-    def best_row(self, name, makers, compiled=0.0):
+    def best_row(self, name, makers, compiled=0.0, tolerances=TOLERANCES):
         """The fastest of a peer's settings, each at the tolerance that matches our error."""
         trials = []
         for setting, make in makers.items():
             solver = functools.cache(make)
-            tolerance = loosest(TOLERANCES, lambda t, s=solver: self.error(s(t)), self.allowed)
+            tolerance = loosest(tolerances, lambda t, s=solver: self.error(s(t)), self.allowed)
             trial = functools.partial(solver(tolerance), self.starts[0], DURATION / 25)
             trials.append((timed(trial, 3)[0], setting, tolerance))
         _, setting, tolerance = min(trials)
@@ -104,6 +113,7 @@ class Contest:
             )
             for shared, real in [(16, np.float64), (8, np.float32), (16, np.float32)]
         }
+        yield self.best_row("heyoka", layouts, tolerances=[STATED])
         yield self.best_row("heyoka", layouts)
 
     def jitcode_rows(self, jitcode):

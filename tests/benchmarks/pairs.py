@@ -8,10 +8,20 @@ import adaptsync_helpers as ah
 from adaptsync_helpers import _kernels, _nonlinear
 
 from . import peer_numba, peer_scipy
-from .measure import compile_time, figure, heading, loosest, paragraph, peer, table, timed
+from .measure import (
+    compile_time,
+    figure,
+    heading,
+    loosest,
+    paragraph,
+    peer,
+    table,
+    timed,
+    timed_in_turn,
+)
 from .problems import GAMMA, MISMATCH, PAIR_NU, SHORT_RUN, pair_start
 
-DURATION = 1e4
+DURATION, ROUNDS = 1e4, 12
 TOLERANCES = (1e-3, 1e-4, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8)
 
 
@@ -39,45 +49,41 @@ def report():
         ends = np.array([solve(start, SHORT_RUN) for start in starts])
         return np.median(np.abs(ends - truth)[:, :6].max(axis=1))
 
-    def cost(solve, duration=DURATION):
-        return timed(lambda: solve(starts[0], duration), 5)[0] / len(GAMMA) / (duration / step)
+    def running(solve):
+        return functools.partial(solve, starts[0], DURATION)
 
     own = own_solver(osc, step)
-    allowed, seconds = error(own), cost(own)
-
-    def row(name, each, mistake="", compiling=None):
-        compiling = "" if compiling is None else f"{compiling:.1f}"
-        return name, figure(1e9 * each), figure(each / seconds), mistake, compiling
-
-    def rows():
-        compiling = compile_time("ah.classify(ah.rossler(), 2.0, 0.3, duration=10)")
-        yield row("kernel of `classify`", seconds, f"{allowed:.0e}", compiling)
-        compiling, scalar = timed(lambda: peer_numba.pair_solver(step))
-        yield row("scalar numba RK4 loop", cost(scalar), f"{error(scalar):.0e}", compiling)
-        if heyoka:
-            width = heyoka.simd_width()
-            tolerance = loosest(TOLERANCES, lambda t: error(heyoka.pair_solver(t, width)), allowed)
-            makers = {
-                n * width: functools.partial(heyoka.pair_solver, tolerance) for n in (1, 2, 4)
-            }
-            width = min(makers, key=lambda n: cost(makers[n](n), DURATION / 10))
-            compiling, taylor = timed(lambda: heyoka.pair_solver(tolerance, width))
-            name = f"heyoka, batches of {width}, tolerance {tolerance:.0e}"
-            yield row(name, cost(taylor), f"{error(taylor):.0e}", compiling)
-        for name, options in {
-            "mismatch": {"mismatch": {"a": MISMATCH}},
-            "drift": {"drift": 0.2},
-            "noise": {"noise": 1e-4},
-        }.items():
-            run = functools.partial(
-                ah.simulate, osc, ah.Network.pair(), 2.0, PAIR_NU, duration=DURATION, **options
-            )
-            yield row(f"`simulate`, one run with {name}", timed(run, 5)[0] / steps)
-
+    compiling = compile_time("ah.classify(ah.rossler(), 2.0, 0.3, duration=10)")
+    solvers = {
+        "kernel of `classify`": (compiling, own),
+        "scalar numba RK4 loop": timed(lambda: peer_numba.pair_solver(step)),
+    }
+    if heyoka:
+        width = heyoka.simd_width()
+        tolerance = loosest(TOLERANCES, lambda t: error(heyoka.pair_solver(t, width)), error(own))
+        for batch in (width, 2 * width, 4 * width):
+            make = functools.partial(heyoka.pair_solver, tolerance, batch)
+            solvers[f"heyoka, batches of {batch}, tolerance {tolerance:.0e}"] = timed(make)
+    simulate = functools.partial(ah.simulate, osc, ah.Network.pair(), 2.0, PAIR_NU, 1.0, DURATION)
+    singles = {
+        "mismatch": lambda: simulate(mismatch={"a": MISMATCH}),
+        "drift": lambda: simulate(drift=0.2),
+        "noise": lambda: simulate(noise=1e-4),
+    }
+    runs = [running(solve) for _, solve in solvers.values()]
+    times = 1e9 * timed_in_turn([*runs, *singles.values()], ROUNDS) / steps
+    times[: len(runs)] /= len(GAMMA)
+    names = [*solvers, *(f"`simulate`, one run with {name}" for name in singles)]
+    notes = [(f"{error(solve):.0e}", f"{seconds:.1f}") for seconds, solve in solvers.values()]
+    notes += [("", "")] * len(singles)
+    rows = [
+        (name, figure(each), figure(each / times[0]), *note)
+        for name, each, note in zip(names, times, notes, strict=True)
+    ]
     paragraph(f"""
         {len(GAMMA)} mismatched Rössler pairs with gamma from {GAMMA[0]:g} to {GAMMA[-1]:g},
         nu = {PAIR_NU:g}, duration {DURATION:,.0f}, one core, double precision. A step is {step:g}
         time units. Error is the median error of the final state after {SHORT_RUN:g} time units,
         against DOP853 at tolerance 1e-12. The targets are 6 times the scalar loop, and ahead of
         heyoka.""")
-    table(["Solver", "ns a run and step", "Times the kernel", "Error", "Compile (s)"], rows())
+    table(["Solver", "ns a run and step", "Times the kernel", "Error", "Compile (s)"], rows)
