@@ -74,29 +74,31 @@ def _can_be_reached(osc: Oscillator, found: Attractor, path: np.ndarray, x: np.n
         return np.abs((states - x) / found.extent).max(axis=1)
 
     cycle_steps, rng = math.ceil(found.cycle / found.step), np.random.default_rng(0)
-    growth = max(np.linalg.eigvals(osc.DF(x)).real.max(), 1 / found.cycle)
+    rates, axes = np.linalg.eig(osc.DF(x) * found.extent / found.extent[:, None])
+    growth = max(rates.real.max(), 1 / found.cycle)
+    # Measured along the eigenvectors, a spiral closes in steadily, with no dips to get stuck in.
+    to_axes = np.linalg.inv(axes) if np.linalg.cond(axes) < 1e3 else np.eye(len(x))
     # A nudge of 1e-5 this long before the closest point has grown to about the extent by then.
     lead = math.ceil(12 / growth / found.step)
 
     def steer(run: np.ndarray, closest: int, back: int, widest: float) -> tuple[np.ndarray, int]:
-        run, best = run[max(0, closest - back) :], distance(run[[closest]])[0]
-        closest = min(closest, back)
-        for width in widest * 0.5 ** np.arange(24):
-            nudge = width * found.extent * rng.standard_normal(len(x))
-            for trial in run[0] + np.outer([-1, -0.3, 0.3, 1], nudge):
+        start, best = run[max(0, closest - back)], np.inf
+        direction = found.extent * rng.standard_normal(len(x))
+        for width in [0, *widest * 0.5 ** np.arange(24)]:
+            for trial in start + np.outer([-1, -0.5, 0.5, 1] if width else [0], width * direction):
                 attempt = march(osc, trial, found.step, back + lead + 4 * cycle_steps)
-                gaps = distance(attempt[back // 2 :])
+                gaps = np.linalg.norm((attempt[back // 2 :] - x) / found.extent @ to_axes.T, axis=1)
                 if gaps.min() < best:
-                    run, closest, best = attempt, back // 2 + int(gaps.argmin()), gaps.min()
+                    start, best = trial, gaps.min()
+                    run, closest = attempt, back // 2 + int(gaps.argmin())
         return run, closest
 
     gaps = distance(path)
     gaps[: 6 * cycle_steps] = np.inf
     if gaps.min() > 0.3:
         return False
-    for _passage in range(5):
-        closest = int(gaps.argmin())
-        before = gaps[closest]
+    for _passage in range(3):
+        closest, before = int(gaps.argmin()), np.inf
         gaps[closest - cycle_steps : closest + cycle_steps] = np.inf
         run, closest = steer(path, closest, 6 * cycle_steps, 1e-3)
         # One nudge runs out of digits where the approach is slow and the departure fast.
