@@ -14,6 +14,7 @@ from . import _validate
 from ._coupling import coupling_of
 from ._display import Result
 from ._modes import Evaluate, Ray, intersect, limiting_mode, stable_gammas
+from .attractors import attractor
 from .invariant import invariant_sets
 from .master_stability import InvariantSet, msf
 from .network import Network
@@ -86,7 +87,7 @@ def assess(
 
     `orbits` decide bubbling, and default to `invariant_sets(osc)`. By default the search in xi
     widens, up to a hundredfold, while the answer may lie further out; `xi_max` fixes its end.
-    `duration` and `seed` are as in `msf`.
+    `duration` and `seed` are as in `msf`, but by default a close call gets ten times the duration.
     """
     network = network if isinstance(network, Network) else Network(network)
     nu = None if nu is None else _validate.number("nu", _validate.forgetting_rate(nu))
@@ -118,6 +119,13 @@ def assess(
     picture = _Picture(modes, typical_m, worst_m, typical_rays, worst_rays)
     if not typical:
         reason = _why_not("synchrony", "s_t", modes, typical_rays, reach)
+        if _is_close_call(typical_m, typical_rays, reach):
+            if duration is None:
+                longer = 10 * attractor(osc).duration
+                return assess(
+                    osc, network, nu, phi, orbits=sets, xi_max=xi_max, duration=longer, seed=seed
+                )
+            reason += " It is a close call: at the best γ, M cannot be told from zero."
         return result([], [], None, None, (), reason, tuple(notes), _picture=picture)
 
     best = max(high_quality or typical, key=lambda ends: synchronizability([ends]))
@@ -198,6 +206,13 @@ def _widening_search(
         if not (needs_room or (attempt == 0 and (is_open or is_empty))):
             break
     return gammas, rays, reach
+
+
+def _is_close_call(evaluate: Evaluate, rays: list[Ray], reach: float) -> bool:
+    """Whether some gamma leaves the outermost modes marginal, and none of them surely unstable."""
+    modes = np.unique([ray.modes[end] for ray in rays for end in (0, -1)])
+    gammas = reach / np.abs(modes).max() * np.linspace(0.02, 1, 64) ** 2
+    return bool((evaluate(np.outer(gammas, modes)).sign <= 0).all(axis=1).any())
 
 
 def _middle(low: float, high: float, unit: float) -> tuple[float, float]:

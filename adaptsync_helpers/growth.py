@@ -65,20 +65,23 @@ def growth_rate(
             stretches.append(_stretch(run(number, start)))
             pulse(1.0)
     gains, times = np.array(stretches).T
+    if np.count_nonzero(times) <= runs / 2:
+        raise ValueError(
+            "E changes by many orders of magnitude within a few cycles, too fast to time here. "
+            "Use simulate with a short interval=, and read the slope of log E."
+        )
     rate = gains.sum() / times.sum()
     return Growth(float(rate), float((gains - rate * times).std(ddof=1) * runs**0.5 / times.sum()))
 
 
 def _stretch(run: Run) -> tuple[float, float]:
     """The change in log E while E stays in range, and the time that took."""
-    outside = np.flatnonzero((run.error < _FLOOR) | (run.error > _CEILING))
+    peaks = run.error[1:]  # the first record is one instant, at which E may happen to be tiny
+    outside = 1 + np.flatnonzero((peaks < _FLOOR) | (peaks > _CEILING))
     last = outside[0] if len(outside) else len(run.t) - 1
     if not _FLOOR / 30 < run.error[last] < 30 * _CEILING:  # it left in one leap
         last -= 1
     first = min(_SETTLING_RECORDS, last // 2)
     if first < 1:
-        raise ValueError(
-            "E changes by many orders of magnitude within a few cycles, too fast to time here. "
-            "Use simulate with a short interval=, and read the slope of log E."
-        )
+        return 0.0, 0.0
     return float(np.log(run.error[last] / run.error[first])), float(run.t[last] - run.t[first])

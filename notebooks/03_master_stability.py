@@ -218,7 +218,7 @@ def largest_ring(s, limit=60):
 
 
 check("The range widens as ν grows.", lambda: np.diff([np.ptp(found) for found in ranges]) > 0)
-check("Yet its ratio falls: adaptation costs synchronizability.", np.diff(ratios) < 0)
+check("Yet its ratio falls: adaptation costs synchronizability.", lambda: np.diff(ratios) < 0)
 rows = [
     (name, found, f"{s:.3g}", largest_ring(s))
     for name, found, s in zip(names, ranges, ratios, strict=True)

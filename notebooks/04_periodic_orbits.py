@@ -60,7 +60,12 @@ def diagonal_crossings(n):
     order = np.argsort(v[:-n])
     above = v[order + n] - v[order]
     is_close = np.abs(above[1:] - above[:-1]) < 0.25 * np.ptp(v)  # a jump in the map is no crossing
-    return order[:-1][(above[1:] * above[:-1] < 0) & is_close]
+    return order[:-1][(above[1:] * above[:-1] < 0) & is_close & is_a_map]
+
+
+is_a_map = np.abs(np.diff(v[1:][np.argsort(v[:-1])])).sum() < 20 * np.ptp(v)
+if not is_a_map:
+    print(f"Here {name} alone does not fix the next piercing, so crossings cannot be counted.")
 
 
 fig, axes = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
@@ -69,7 +74,9 @@ for ax, n in zip(axes, (1, 2, 4), strict=True):
     ax.plot(v[:-n], v[n:], ".", markersize=1)
     ax.axline((v[0], v[0]), slope=1, color="0.5", linewidth=0.7)
     ax.plot(crossings, crossings, "o", color="C1", clip_on=False)
-    ax.set(xlabel=f"{name}(i)", title=f"n = {n}; crossings: {len(crossings)}")
+    ax.set(
+        xlabel=f"{name}(i)", title=f"n = {n}" + f"; crossings: {len(crossings)}" * bool(is_a_map)
+    )
 axes[0].set_ylabel(f"{name}(i + n)")
 plt.show()
 check("The fourth iterate crosses the diagonal 15 times.", len(diagonal_crossings(4)) == 15)

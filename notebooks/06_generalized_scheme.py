@@ -128,7 +128,7 @@ for name, (values, errors) in measured.items():
 # the worst periodic orbit. The bar at $\phi = 2$ is the range without adaptation.
 
 # %%
-effort, (columns, rows) = ("full run", (100, 160)) if full else ("quick run", (18, 56))
+effort, (columns, rows) = ("full run", (100, 160)) if full else ("quick run", (20, 96))
 phi, xi = 2 - 2 * np.linspace(1, 0.05, columns) ** 1.5, tempo * np.geomspace(0.1, 45, rows)
 sets = ah.invariant_sets(osc)
 
@@ -164,7 +164,8 @@ check("At ν = 6 it moves it by over 40%.", lambda: ranges[6][1][0][1] < 0.6 * r
 
 # %% [markdown]
 # A slow gain hardly cares about $\phi$. A fast one does, and as $\phi$ approaches 2 its range moves towards the
-# bar. That suggests choosing $\phi = 2$, to get adaptation for free.
+# bar. The right panel is less rosy: a fast gain has at best a thin strip of high quality, and at $\nu = 2$ no
+# $\phi$ gives any. Still, the left panel suggests choosing $\phi = 2$, to get adaptation for free.
 #
 # ## What happens at φ = 2
 #

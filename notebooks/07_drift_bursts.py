@@ -112,7 +112,7 @@ check.always(
 # %%
 width = round(16 * cycle / run.t[1])  # sixteen cycles, in records
 blocks = run.error[: len(run.t) // width * width].reshape(-1, width).max(axis=1)
-peak = max(width, np.where(np.isfinite(run.error), run.error, 0).argmax())
+peak = max(width, np.minimum(run.error, 1).argmax())  # E = 1 already means that all is lost
 calm = width * np.convolve(blocks[:200], np.ones(4), "valid").argmin()  # four quiet blocks in a row
 growing, quiet = slice(peak - width, peak + 1), slice(calm, calm + 4 * width)
 
@@ -121,10 +121,21 @@ axes["E"].plot(run.t[: len(blocks) * width : width], blocks, linewidth=0.7)
 axes["E"].axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
 axes["E"].margins(y=0.2)
 axes["E"].set(xlabel="t", ylabel="E", ylim=(0, None))
-axes["E"].set_title(f"Fig. 4: γ = {burst_point[0]:.3g}, ν = {burst_point[1]:.3g}, mismatch {mismatch:.1%}")
-for panel, window, colour, title in ("a", growing, "C1", "as the largest burst grows"), ("b", quiet, "C3", "between bursts"):
+axes["E"].set_title(
+    f"Fig. 4: γ = {burst_point[0]:.3g}, ν = {burst_point[1]:.3g}, mismatch {mismatch:.1%}"
+)
+for panel, window, colour, title in (
+    ("a", growing, "C1", "as the largest burst grows"),
+    ("b", quiet, "C3", "between bursts"),
+):
     axes["E"].axvline(run.t[window].mean(), color=colour, linewidth=5, alpha=0.3, zorder=0)
-    axes["E"].text(run.t[window].mean(), 0.92, f"  ({panel})", color=colour, transform=axes["E"].get_xaxis_transform())
+    axes["E"].text(
+        run.t[window].mean(),
+        0.92,
+        f"  ({panel})",
+        color=colour,
+        transform=axes["E"].get_xaxis_transform(),
+    )
     plots.portrait(axes[panel], osc, run.x[window, 1], color=colour, linewidth=0.5)
     axes[panel].set_title(f"({panel}) {title}")
 axes["g"].plot(run.t[growing] - run.t[peak], run.error[growing], color="C1", linewidth=0.8)
@@ -278,7 +289,10 @@ check(
     "The waits scatter about as widely as their mean, as exponential waits do.",
     lambda: 0.7 < waits.std() / waits.mean() < 1.3,
 )
-check("The rate rises steeply, but no faster than predicted.", lambda: 1.5 < slope < predicted + 3 * spread[0, 0] ** 0.5)
+check(
+    "The rate rises steeply, but no faster than predicted.",
+    lambda: 1.5 < slope < predicted + 3 * spread[0, 0] ** 0.5,
+)
 
 # %% [markdown]
 # The prediction is an upper limit for the slope. It counts only unbroken visits to one orbit, and a burst can also
@@ -536,8 +550,12 @@ fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.2))
 plots.error(top, run, None, log=False)
 bottom.plot(run.t, run.sigma[:, 1] * run.row_sums[:, 1], linewidth=0.5)
 bottom.set(xlabel="t", ylabel="σA")
-top.set(xlabel="", title="The gain collapses: the receiver stops listening, and so has no cause to raise it")
+top.set(xlabel="", title="In synchrony, σA stays near 1")
 plt.show()
+check(
+    "The gain collapses: the receiver stops listening.",
+    lambda: np.median(run.sigma[run.error > 1, 1]) < 0.2,
+)
 
 # %% [markdown]
 # **3. Derive.** Suppose the gain's relative error $b$ fades at a rate $\kappa$. Under the drift of Eq. 23, how

@@ -30,7 +30,16 @@ seed = 0  # no verdict should depend on it
 # %%
 pair, orbits, claims = ah.Network.pair(), ah.periodic_orbits(osc, 4), {}
 in_parallel = Parallel(n_jobs=-1, prefer="threads")
-CHAPTERS = "00_start_here 01_model 02_linearisation 03_master_stability 04_periodic_orbits 05_bubbling_map 06_generalized_scheme 07_drift_bursts".split()
+CHAPTERS = [
+    "00_start_here",
+    "01_model",
+    "02_linearisation",
+    "03_master_stability",
+    "04_periodic_orbits",
+    "05_bubbling_map",
+    "06_generalized_scheme",
+    "07_drift_bursts",
+]
 
 
 def claim(text, paper, ours, chapter, confirmed, refined=False):
@@ -76,7 +85,7 @@ growth, modes = (
     ah.growth_rate(osc, ring, 3.5, 0.3, seed=seed),
     ah.msf(osc, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed),
 )
-ours = f"a ring of 6 grows at {growth.value:.3f} ± {growth.stderr:.3f}; largest M {modes.value.max():.3f}"
+ours = f"a ring of 6 grows at {growth.value:.4f} ± {growth.stderr:.4f}; largest M {modes.value.max():.4f}"
 claim(
     "One function M(ξ) decides for any network",
     "yes",

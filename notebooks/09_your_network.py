@@ -81,7 +81,7 @@ fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8, 3.2))
 outcomes = []
 for ax, (name, network) in zip(axes, examples.items(), strict=True):
     verdict = ah.assess(osc, network, nu=nu, seed=seed)
-    ax.set(title=name if verdict.typical else f"{name}: no stable γ", ylim=(1e-19, 100))
+    ax.set(title=name if verdict.typical else f"{name}: no stable γ", ylim=(1e-22, 100))
     if not verdict.typical:
         continue
     tried = {
@@ -105,7 +105,7 @@ for ax, (name, network) in zip(axes, examples.items(), strict=True):
             )
             plots.error(ax, run, None, color=colour, label=f"{label}, γ = {gamma:.2g}")
             outcomes.append(
-                run.error[-1] < 1e-8 if label == "recommended" else run.error.max() > 0.1
+                run.error.min() < 1e-10 if label == "recommended" else run.error.max() > 0.1
             )
     ax.legend(loc="lower right", fontsize=8)
     ax.label_outer()
@@ -113,6 +113,9 @@ plt.show()
 check("All nine runs do as predicted.", len(outcomes) == 9 and all(outcomes))
 
 # %% [markdown]
+# The stable runs fall until they meet round-off. Of the others, linear theory says only that they leave. They may
+# then settle in some other state, even one in which $E$ is fairly small.
+#
 # ## One-way links
 #
 # The paper keeps to real eigenvalues. With one-way links $\alpha$ may be complex, and so may
@@ -174,8 +177,11 @@ for size in sizes:
     largest = ah.msf(
         osc, np.outer(gammas, 1 - ring.eigenvalues[ring.eigenvalues.imag >= 0]), nu, seed=seed
     ).value.max(axis=1)
-    predicted.append(largest.min())
-    measured.append(ah.growth_rate(osc, ring, gammas[largest.argmin()], nu, seed=seed))
+    gamma = gammas[largest.argmin()]
+    predicted.append(
+        ah.msf(osc, gamma * (1 - ring.eigenvalues), nu, duration=5e4 / tempo).value.max()
+    )
+    measured.append(ah.growth_rate(osc, ring, gamma, nu, seed=seed))
 
 fig, ax = plt.subplots(figsize=(8, 2.9))
 ax.plot(sizes, predicted, color="0.6", label="predicted")
@@ -200,20 +206,26 @@ longest = [
 print(
     f"The longest ring that synchronizes: {longest[0]} nodes in theory, {longest[1]} in simulation."
 )
-check("They agree.", longest[0] == longest[1])
+check(
+    "The rates agree at every size, within 0.005 and four standard errors.",
+    [
+        abs(growth.value - M) < 0.005 + 4 * growth.stderr
+        for growth, M in zip(measured, predicted, strict=True)
+    ],
+)
 
 # %% [markdown]
 # ## Choosing ν and φ
 #
-# A slow gain leaves more room for the network, and a fast one follows the drift better
+# A fast gain follows the drift better, but too fast a gain leaves the network no room
 # ([chapter 6](06_generalized_scheme.ipynb)). `ah.tune` tries a grid of schemes. It assesses each, simulates it with
 # every link drifting, and picks the widest margin in $\gamma$ among those that keep the mean $E$ within a
-# tolerance. Here is a ring of six under a fast and a slow drift.
+# tolerance (dotted). It avoids a scheme that bubbles if it can. Here is a ring of six under a fast and a slow drift.
 
 # %%
 fig, axes = plt.subplots(1, 2, sharey=True)
 choices = []
-for ax, period in zip(axes, (1500 / tempo, 6000 / tempo), strict=True):
+for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
     best = ah.tune(
         osc,
         nx.cycle_graph(6),

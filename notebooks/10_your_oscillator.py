@@ -27,7 +27,7 @@ max_period = 2  # the most piercings that a periodic orbit may have
 seed = 0
 
 # %% [markdown]
-# The example is one of J. C. Sprott's simple chaotic circuits: three integrators and a saturating amplifier, here
+# The example is a simple chaotic circuit: three integrators and a saturating amplifier, here
 # running at a thousand radians a second. The function is called once, on symbols, which gives the Jacobian and the
 # compiled code. The time scale, the step and a section are then found from the motion itself.
 #
@@ -80,15 +80,17 @@ left.set_title("No adaptation")
 left.legend()
 plots.regime_map(right, xi, nu, typical, worst)
 plots.regime_points(right, gammas, rates, simulated)
-right.set(xlabel="ξ", ylabel="ν", title="Theory (tints) and simulation (symbols)")
+right.set(xlabel="ξ", ylabel="ν", ylim=(0, nu_max), title="Theory (tints) and simulation (symbols)")
 fig.legend(*right.get_legend_handles_labels(), loc="outside lower right", ncols=4)
 plt.show()
 
 theory = ah.regime(osc, gammas, rates, orbits=sets, seed=seed)
-same_side = (theory == "unstable") == (simulated == "unstable")
+decided = (theory != "marginal") & (simulated != "undecided")
+same_side = ((theory == "unstable") == (simulated == "unstable"))[decided]
 print(
-    f"Of {len(theory)} points, {same_side.sum()} agree on whether the pair synchronizes, and {np.sum(theory == simulated)} on the full label."
+    f"Of {decided.sum()} points where both give a verdict, {same_side.sum()} agree on whether the pair synchronizes,"
 )
+print(f"and {np.sum(theory == simulated)} agree on the full label.")
 check("Nine in ten agree on whether it synchronizes.", same_side.mean() >= 0.9)
 
 # %% [markdown]
@@ -260,7 +262,7 @@ check.always(
 for system in ah.rossler(c=2.5), ah.lorenz(rho=10):
     m = ah.msf(system, [0, 1], seed=seed)
     print(
-        f"{system!r}\n    {ah.attractor(system).kind}; M(0) = {m.value[0]:.3f}, M(1) = {m.value[1]:.3f}"
+        f"{system!r}\n    {ah.attractor(system).kind}; M(0) = {m.value[0]:z.3f}, M(1) = {m.value[1]:.3f}"
     )
 try:
     ah.msf(ah.lorenz(rho=0.5), 1.0, nu=1.0)  # it comes to rest at the origin

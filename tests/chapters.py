@@ -1,0 +1,76 @@
+"""Run a chapter's code without Jupyter, after an edit if asked. Used as a script by the tests."""
+
+import io
+import json
+import sys
+import warnings
+from pathlib import Path
+
+import ipywidgets
+import jupytext
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+from PIL import Image
+
+from adaptsync_helpers import controls
+
+NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+PAPERS_OSCILLATOR = "osc = ah.rossler(a=0.2, b=0.2, c=7.0)"
+
+
+def assert_drawn(figure):
+    """Every visible panel must hold data, or words that say why it has none."""
+    figure.canvas.draw()
+    for ax in figure.axes:
+        has_points = any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in ax.lines)
+        has_more = ax.collections or ax.images or ax.patches or ax.texts
+        assert has_points or has_more or not ax.axison, f"empty panel {ax.get_title('left')!r}"
+
+
+def move_to_the_ends(control):
+    *inputs, status, image = control.children
+    for slider in inputs:
+        home, pictures = slider.value, set()
+        is_log = isinstance(slider, ipywidgets.FloatLogSlider)
+        for end in (slider.min, slider.max):
+            slider.value = slider.base**end if is_log else end
+            assert not status.value, f"{slider.description} at {slider.value}: {status.value}"
+            assert np.asarray(Image.open(io.BytesIO(image.value)).convert("L")).std() > 5
+            pictures.add(image.value)
+        assert len(pictures) == 2, f"{slider.description} changes nothing"
+        slider.value = home
+
+
+def run(chapter, oscillator=None):
+    """The chapter's variables. Warnings are errors, and each control is tried at its ends."""
+    (script,) = NOTEBOOKS.glob(f"{chapter}_*.py")
+    text = script.read_text("utf-8")
+    if oscillator:
+        assert text.count(PAPERS_OSCILLATOR) == 1
+        text = text.replace(PAPERS_OSCILLATOR, f"osc = {oscillator}")
+    figures, explore, variables = [], controls.explore, {}
+
+    def show():
+        assert_drawn(plt.gcf())
+        figures.append("figure")
+        plt.close("all")
+
+    def explore_and_move(draw, **inputs):
+        move_to_the_ends(explore(draw, **inputs))
+        figures.append("control")
+
+    matplotlib.use("agg")
+    plt.show, controls.explore = show, explore_and_move
+    warnings.simplefilter("error", RuntimeWarning)
+    warnings.simplefilter("error", UserWarning)
+    for number, cell in enumerate(jupytext.reads(text, "py:percent").cells):
+        if cell.cell_type == "code":
+            exec(compile(cell.source, f"{script.stem}, cell {number}", "exec"), variables)
+    assert "control" in figures
+    return variables
+
+
+if __name__ == "__main__":
+    claims = run(*sys.argv[1:]).get("claims", {})
+    print(json.dumps({text: verdict for text, (_, _, verdict, _) in claims.items()}))

@@ -1,0 +1,78 @@
+"""The chapters survive what-if edits, their controls work, and the verdicts stand."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import jupytext
+import pytest
+
+from tests.chapters import NOTEBOOKS
+
+ROOT = Path(__file__).parents[1]
+TAUGHT = ["01", "02", "03", "04", "05", "06", "07"]
+NOT_CONFIRMED = {
+    "$s_t$ without adaptation": "not reproduced",
+    "$s_p$ without adaptation": "not reproduced",
+    "Adaptation always lowers $s_p$": "not reproduced",
+    "At φ = 2 the gain's error decays if ν > λ₀": "not reproduced",
+    "No capture by a desynchronized state": "not reproduced",
+    "As ν → 0, both ratios tend to those without adaptation": "refined",
+    "A band of ν has no high-quality synchrony": "refined",
+    "At φ = 2 the stable range is that without adaptation": "refined",
+}
+
+
+def run_chapter(*arguments):
+    """In a process of its own, since a chapter changes matplotlib's settings."""
+    command = [sys.executable, "-m", "tests.chapters", *arguments]
+    environment = os.environ | {"ADAPTSYNC_STRICT": "1", "PYTHONUTF8": "1"}
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+def cells_of(chapter):
+    (script,) = NOTEBOOKS.glob(f"{chapter}_*.py")
+    return jupytext.read(script, fmt="py:percent").cells
+
+
+@pytest.mark.parametrize("oscillator", ["ah.rossler(c=5.7)", "ah.rossler(c=9.0)", "ah.lorenz()"])
+@pytest.mark.parametrize("chapter", TAUGHT)
+def test_another_oscillator_gives_figures_and_retires_the_papers_claims(chapter, oscillator):
+    assert "No longer applies" in run_chapter(chapter, oscillator)
+
+
+@pytest.mark.parametrize("chapter", ["00", "09", "10"])
+def test_the_other_chapters_controls_work_at_their_ends(chapter):
+    assert "No longer applies" not in run_chapter(chapter)
+
+
+def test_no_verdict_has_changed():
+    verdicts = json.loads(run_chapter("08").splitlines()[-1])
+    assert {text: word for text, word in verdicts.items() if word != "confirmed"} == NOT_CONFIRMED
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    assert f"{len(verdicts)} claims" in readme
+    for word, count in Counter(verdicts.values()).items():
+        assert f"{count} {word}" in readme
+
+
+@pytest.mark.parametrize("chapter", TAUGHT)
+def test_three_kinds_of_exercise_each_have_a_solution(chapter):
+    cells, kinds = cells_of(chapter), []
+    for cell, following in zip(cells, cells[1:], strict=False):
+        if kind := re.search(r"\*\*\d\. (\w+)\.\*\*", cell.source):
+            kinds.append(kind[1])
+            assert "solution" in following.metadata.get("tags", [])
+    assert {"Predict", "Edit", "Derive"} <= set(kinds)
+
+
+def test_a_missing_install_gets_advice(monkeypatch):
+    first = next(cell for cell in cells_of("00") if cell.cell_type == "code")
+    monkeypatch.setitem(sys.modules, "adaptsync_helpers", None)
+    with pytest.raises(SystemExit, match="adaptsync_helpers.*make lab"):
+        exec(first.source, {})

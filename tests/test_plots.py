@@ -1,0 +1,40 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import adaptsync_helpers as ah
+from adaptsync_helpers import plots
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def test_bands_from_curves_end_where_the_stable_ranges_do(ax):
+    osc, xi = ah.rossler(), np.linspace(0, 6, 121)
+    ax.set_xlim(0, 6)
+    plots.regime_bands(ax, ah.msf(osc, xi), ah.msf(osc, xi, orbits=ah.periodic_orbits(osc)))
+    ends = [(band.get_x(), band.get_x() + band.get_width()) for band in ax.patches]
+    assert np.allclose(ends, [(0.139, 4.478), (0.4832, 3.8258)], atol=0.04)
+
+
+def test_an_open_range_stops_at_the_edge_of_the_axes(ax):
+    ax.set_xlim(0, 10)
+    plots.regime_bands(ax, [(2, math.inf)], [(20, math.inf)])
+    assert [band.get_width() for band in ax.patches] == [8] and ax.get_xlim() == (0, 10)
+
+
+def test_divergence_is_marked(ax):
+    run = ah.simulate(ah.rossler(), ah.Network.pair(), 15.0, 1.0, duration=3000)
+    assert run.diverged
+    plots.error(ax, run)
+    assert [text.get_text().strip() for text in ax.texts] == ["diverged"]
+
+
+def test_a_table_writes_out_ranges_and_gaps():
+    text = plots.table(["a|b", "c"], [([(1.0, 2.0), (3.0, math.inf)], math.nan), ([], 1 / 3)]).data
+    assert text.splitlines()[0] == r"| a\|b | c |"
+    assert text.splitlines()[2:] == ["| 1 to 2, and above 3 | none |", "| none | 0.3333 |"]
