@@ -40,7 +40,8 @@ class _Pairs:
     def __init__(self, batch: Batch, parameters: np.ndarray, steps_per_call: int) -> None:
         osc, found, (gamma, nu, phi, step, numbers) = batch.osc, batch.found, batch.points
         generators = (np.random.default_rng([batch.seed, int(number)]) for number in numbers)
-        starts = np.array([random_state(osc, found, rng) for rng in generators])
+        # Each start is a view of a whole path, which the copy lets go.
+        starts = np.array([random_state(osc, found, rng).copy() for rng in generators])
         average = _nonlinear.starting_average(found, batch.coupling, osc.H(starts), nu)
         average /= np.where(nu > 0, nu, 1.0)
         self._batch, self._parameters = batch, parameters
