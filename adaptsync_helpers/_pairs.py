@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from .attractors import Attractor, random_state
 from .oscillator import Oscillator
 
 CONVERGED, SEPARATED, DIVERGED, RAN_OUT = range(4)
-_STEPS_PER_LOOK = 1000
 _STEPS_PER_CALL = 20_000
 _SHRUNK_FOR_GOOD = math.log(1e-40)
 _ROUND_OFF = 1e-16
-_LOOKS_APART = 200  # this many in a row, and the receiver has left for good
+_LOOKS_APART = 200  # this many of the kernel's looks in a row, and the receiver has left for good
 
 
 class Batch(NamedTuple):
@@ -37,7 +36,7 @@ class Batch(NamedTuple):
 class _Pairs:
     """The lanes of the `pair` kernel. Settled runs are dropped, so the rest go faster."""
 
-    def __init__(self, batch: Batch, parameters: np.ndarray, steps_per_call: int) -> None:
+    def __init__(self, batch: Batch, parameters: np.ndarray) -> None:
         osc, found, (gamma, nu, phi, step, numbers) = batch.osc, batch.found, batch.points
         generators = (np.random.default_rng([batch.seed, int(number)]) for number in numbers)
         # Each start is a view of a whole path, which the copy lets go.
@@ -46,30 +45,33 @@ class _Pairs:
         average /= np.where(nu > 0, nu, 1.0)
         self._batch, self._parameters = batch, parameters
         self._kernel = _kernels.pair_of(osc, adapts=bool(nu.all()))
-        self._steps = min(steps_per_call, math.ceil(batch.duration / step.min()))
+        self._steps = min(_STEPS_PER_CALL, math.ceil(batch.duration / step.min()))
         self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
         step = batch.duration / (self._calls * self._steps)
         rows = [starts.T, starts.T, average, average, gamma, nu, phi, step, np.zeros(len(nu))]
         self._lanes = _kernels.in_lanes(np.vstack(rows))
-        self._size = len(osc.states)
         self._escape = _nonlinear.escape_size(found)
         self.running = np.arange(len(nu))
         self.result = np.zeros((3, len(nu)))  # outcome, peak error, time
 
     @property
-    def parts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Views of the running senders, receivers, p and q."""
-        size, lanes = self._size, self._lanes[:, : len(self.running)]
-        return lanes[:size], lanes[size : 2 * size], lanes[2 * size], lanes[2 * size + 1]
+    def receivers(self) -> np.ndarray:
+        """A view of the running receivers' states."""
+        size = len(self._batch.osc.states)
+        return self._lanes[size : 2 * size, : len(self.running)]
 
-    def advance(self, pulse: Pulse) -> tuple[np.ndarray, np.ndarray]:
-        """Each run's peak error during one more call (inf if it diverged), and if it is over."""
+    def advance(self, pulse: Pulse, *holding: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Each run's peak error during one more call (inf if it diverged), and if it is over.
+
+        With `holding`, the further arguments of `advance_held_apart`, that kernel is used.
+        """
         count = len(self.running)
         padded = -(-count // 8) * 8  # whole SIMD registers
         self._lanes[-1], self._lanes[:, count:padded] = 0, self._lanes[:, :1]
-        self._kernel.advance(self._lanes.reshape(-1), padded, self._steps, self._parameters)
+        kernel = self._kernel.advance_held_apart if holding else self._kernel.advance
+        kernel(self._lanes.reshape(-1), padded, self._steps, self._parameters, *holding)
         self._made += 1
-        is_bounded = (np.abs(self.parts[1]) < self._escape).all(axis=0)
+        is_bounded = (np.abs(self.receivers) < self._escape).all(axis=0)
         errors = np.where(is_bounded, self._lanes[-1, :count] / self._batch.error_unit, np.inf)
         shares = self._made / self._calls[self.running]
         self.result[1, self.running] = np.maximum(self.result[1, self.running], errors)
@@ -79,8 +81,6 @@ class _Pairs:
 
     def settle(self, outcomes: dict[int, np.ndarray]) -> None:
         """Give each run the first outcome that holds for it, and drop it."""
-        if not np.any([*outcomes.values()]):  # as in nearly every call
-            return
         is_open = np.ones(len(self.running), dtype=bool)
         for outcome, holds in outcomes.items():
             self.result[0, self.running[is_open & holds]] = outcome
@@ -93,40 +93,30 @@ def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray
     """Identical systems, started `displacement` apart.
 
     Round-off would lock a pair that came within 1e-16, even an unstable one. So a separation that
-    has shrunk is scaled back up to `displacement`, where it still evolves linearly, and `debt`
+    has shrunk is scaled back up to `displacement`, where it still evolves linearly, and a debt
     keeps the logarithm of the factor. Growth pays the debt off before it counts.
     """
-    pairs = _Pairs(batch, np.tile(batch.osc._values, (2, 1)), _STEPS_PER_LOOK)
-    units = _nonlinear.state_units(batch.found)[:, None]
-    pairs.parts[1][:] += displacement * units
-    debt, looks_apart = np.zeros(len(pairs.running)), np.zeros(len(pairs.running))
+    pairs = _Pairs(batch, np.tile(batch.osc._values, (2, 1)))
+    units, widest_gap = _nonlinear.state_units(batch.found), batch.threshold * batch.error_unit
+    pairs.receivers[:] += displacement * units[:, None]
+    ledger = np.zeros((len(pairs.running), 4))
     while len(running := pairs.running):
-        errors, is_over = pairs.advance(pulse)
-        sender, receiver, p, q = pairs.parts
-        with np.errstate(all="ignore"):
-            size = np.maximum((np.abs(receiver - sender) / units).max(axis=0), np.abs(p / q - 1))
-            is_locked = size < 1e-14  # it fell by a factor of a million in one look
-            true_size = np.log(np.maximum(size, 1e-14)) - debt[running]
-            debt[running] = np.maximum(0, math.log(displacement) - true_size)
-            factor = np.exp(true_size + debt[running]) / size
-            receiver[:] = sender + np.where(
-                is_locked, displacement * units, factor * (receiver - sender)
-            )
-            p[:] = q + np.where(is_locked, 0, factor * (p - q))
-        looks_apart[running] = (looks_apart[running] + 1) * (errors > batch.threshold)
+        errors, is_over = pairs.advance(pulse, units, displacement, widest_gap, ledger)
+        _, true_size, looks_apart, _ = ledger.T
         has_parted = pairs.result[1, running] > batch.threshold
         pairs.settle({
             DIVERGED: np.isinf(errors),
             CONVERGED: true_size < np.where(is_over, math.log(_ROUND_OFF), _SHRUNK_FOR_GOOD),
-            SEPARATED: (looks_apart[running] >= _LOOKS_APART) | (is_over & has_parted),
+            SEPARATED: (looks_apart >= _LOOKS_APART) | (is_over & has_parted),
             RAN_OUT: is_over,
         })  # fmt: skip
+        ledger = ledger[np.isin(running, pairs.running)]
     return pairs.result
 
 
 def run_mismatched(batch: Batch, parameters: np.ndarray, pulse: Pulse) -> np.ndarray:
     """Slightly different systems, started together, until the error passes the threshold."""
-    pairs = _Pairs(batch, parameters, _STEPS_PER_CALL)
+    pairs = _Pairs(batch, parameters)
     while len(pairs.running):
         errors, is_over = pairs.advance(pulse)
         pairs.settle({SEPARATED: errors > batch.threshold, RAN_OUT: is_over})
