@@ -139,8 +139,16 @@ def assess(
             orbit = sets[worst_m(end * mode).worst]  # type: ignore[index]
         limits.append(Limit(end, _alpha(mode), orbit))
     reason_for_bubbling = None
-    if not high_quality:
-        candidates = np.concatenate([ray.modes for ray in worst_rays])
+    candidates = np.concatenate([ray.modes for ray in worst_rays])
+    if high_quality:
+        # A typical orbit is an average of periodic ones, so it cannot be worse than all of them.
+        xi = gamma * candidates[[0, -1]]
+        if ((m := typical_m(xi)).value - 3 * m.stderr > worst_m(xi).value).any():
+            notes.append(
+                "A typical orbit is less stable here than any periodic orbit tried, so longer ones "
+                "matter and it may bubble after all. Pass orbits=invariant_sets(osc, 7)."
+            )
+    else:
         found = worst_m(gamma * candidates)
         index = found.value.argmax()
         rays = worst_rays

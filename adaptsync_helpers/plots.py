@@ -108,9 +108,7 @@ def log_scale(ax: Axes, axis: str) -> None:
     ax.set(**{f"{axis}scale": "log"})
     scale = ax.xaxis if axis == "x" else ax.yaxis
     scale.set_major_formatter(FuncFormatter(label))
-    low, high = scale.get_view_interval()
-    if 1e-2 <= low < high < min(1e3, 300 * low):
-        scale.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    scale.set_major_locator(_Decades())
     scale.set_minor_locator(NullLocator())
 
 
@@ -165,6 +163,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
         return "| " + " | ".join(_in_words(cell).replace("|", r"\|") for cell in cells) + " |"
 
     return Markdown("\n".join([line(header), "|:--" * len(header) + "|", *map(line, rows)]))
+
+
+class _Decades(LogLocator):
+    """Ticks at powers of ten, and at 2 and 5 times them where the range is short."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        is_short = 1e-2 <= vmin < vmax < min(1e3, 300 * vmin)
+        self.set_params(subs=(1, 2, 5) if is_short else (1,), numticks=7)
+        return super().tick_values(vmin, vmax)
 
 
 def _below_zero(m: MSF) -> Ranges:

@@ -89,8 +89,8 @@ plt.show()
 # %%
 drift, duration = ah.Drift(amplitude, period), 2 * period
 record = {"duration": duration, "interval": 5 / tempo, "seed": seed}
-steady = ah.simulate(osc, pair, gamma, displacement=0.3, **record)
-fixed = ah.simulate(osc, pair, gamma, displacement=0.3, drift=drift, **record)
+steady = ah.simulate(osc, pair, gamma, displacement=1e-3, **record)
+fixed = ah.simulate(osc, pair, gamma, displacement=1e-3, drift=drift, **record)
 
 fig, ax = plt.subplots(figsize=(8, 2.9))
 plots.error(ax, steady, None, label="steady link")
@@ -160,7 +160,7 @@ check.always("The plain version and the helper give the same gain, to four decim
 # Now repeat the drifting run with adaptation.
 
 # %%
-adaptive = ah.simulate(osc, pair, gamma, nu, displacement=0.3, drift=drift, **record)
+adaptive = ah.simulate(osc, pair, gamma, nu, displacement=1e-3, drift=drift, **record)
 
 fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.2))
 top.plot(adaptive.t, adaptive.sigma[:, 1], color="C2", label="gain σ")

@@ -47,6 +47,11 @@ sets, pair = ah.invariant_sets(osc, max_period=4), ah.Network.pair()
 xi, nu = xi_max * np.linspace(0, 1, columns) ** 1.5, nu_max * np.linspace(0.015, 1, rows) ** 1.5
 typical = ah.msf(osc, xi, nu[:, None], seed=seed, cache=full)
 worst = ah.msf(osc, xi, nu[:, None], orbits=sets, cache=full)
+if (missed := np.mean((typical.sign > 0) & (worst.value < 0))) > 0:
+    print(
+        f"On {missed:.1%} of the map a typical orbit is unstable though all these orbits are stable."
+    )
+    print("Longer orbits matter for this oscillator: raise max_period above.")
 
 # %% [markdown]
 # ## The experiment

@@ -129,6 +129,12 @@ def test_an_equilibrium_beyond_the_default_search_is_found():
     assert any("assumed" in note for note in found.notes)
 
 
+def test_too_few_orbits_are_noticed():
+    options = {"nu": 0.3, "orbits": ah.periodic_orbits(OSC)[:1], "xi_max": 8}
+    assert any("longer ones" in note for note in ah.assess(OSC, ah.Network.pair(), **options).notes)
+    assert ah.assess(OSC, ah.Network.pair(), nu=0.3).notes == ()
+
+
 def test_a_large_sparse_network_needs_only_its_extreme_eigenvalues():
     size, rng = 100_000, np.random.default_rng(0)
     targets = np.concatenate([rng.permutation(size) for _ in range(5)])

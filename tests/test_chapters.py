@@ -44,7 +44,9 @@ def cells_of(chapter):
 @pytest.mark.parametrize("oscillator", ["ah.rossler(c=5.7)", "ah.rossler(c=9.0)", "ah.lorenz()"])
 @pytest.mark.parametrize("chapter", TAUGHT)
 def test_another_oscillator_gives_figures_and_retires_the_papers_claims(chapter, oscillator):
-    assert "No longer applies" in run_chapter(chapter, oscillator)
+    printed = run_chapter(chapter, oscillator)
+    assert "No longer applies" in printed
+    assert "Median E: inf" not in printed
 
 
 @pytest.mark.parametrize("chapter", ["00", "09", "10"])

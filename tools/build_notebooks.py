@@ -26,6 +26,7 @@ from tools.shrink_png import shrink_png
 
 ROOT = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
+OVERVIEW = ROOT / "docs" / "overview.png"  # the README's figure, from chapter 00
 MAX_BYTES = 1_500_000
 CELL_SECONDS = 900
 METADATA = {
@@ -133,6 +134,13 @@ def check_outputs(cell: NotebookNode) -> None:
             raise BuildError(f"{where} shows a local path, {found[0]}")
 
 
+def first_figure(notebook: NotebookNode) -> bytes:
+    shown = (
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    )
+    return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))
+
+
 def build(script: Path, force: bool = False) -> Path:
     """Execute one chapter and write its .ipynb. A failure leaves the old one as it was."""
     target = script.with_suffix(".ipynb")
@@ -151,6 +159,8 @@ def build(script: Path, force: bool = False) -> Path:
     if len(content) > MAX_BYTES:
         raise BuildError(f"{len(content):,} bytes is over {MAX_BYTES:,}; use smaller figures.")
     target.write_bytes(content)
+    if script.stem.startswith("00") and script.parent == ROOT / "notebooks":
+        OVERVIEW.write_bytes(first_figure(notebook))
     return target
 
 
