@@ -6,9 +6,9 @@
 # drifts. So let the receiver estimate it, from the signal alone, and correct its gain as it goes.
 #
 # The estimate depends on the receiver's motion, and the motion on the estimate. **When is that loop
-# stable?** These notebooks answer by rebuilding *The stability of adaptive synchronization of chaotic
-# systems*, by F. Sorrentino, G. Barlev, A. B. Cohen and E. Ott, which we call "the paper". You do not
-# need it at hand. You need linear algebra, differential equations and a little numpy.
+# stable?** These notebooks answer by rebuilding *The stability of adaptive synchronization of
+# chaotic systems*, by F. Sorrentino, G. Barlev, A. B. Cohen and E. Ott, which we call "the paper".
+# You do not need it at hand. You need linear algebra, differential equations and a little numpy.
 #
 # Choose **Run ▸ Run All Cells**. The first run compiles some code, which later runs reuse.
 
@@ -43,17 +43,15 @@ seed = 0
 # ## The answer in one picture
 #
 # Two numbers decide. One is the coupling strength $\xi$. The other is $\nu$, the rate at which the
-# receiver forgets old evidence about the channel. The map on the left comes from linear theory. On the
-# right are three full simulations, each of a receiver that is very slightly unlike its sender. $E$ is
-# the distance between the two.
+# receiver forgets old evidence about the channel. The map on the left comes from linear theory. On
+# the right are three full simulations, each of a receiver that is very slightly unlike its sender.
+# $E$ is the distance between the two.
 
 # %%
 pair, orbits = ah.Network.pair(), ah.invariant_sets(osc)
 xi, nu = tempo * 22 * np.linspace(0, 1, 64) ** 1.5, tempo * np.linspace(0.05, 6, 32)
-typical, worst = (
-    ah.msf(osc, xi, nu[:, None], seed=seed),
-    ah.msf(osc, xi, nu[:, None], orbits=orbits),
-)
+typical = ah.msf(osc, xi, nu[:, None], seed=seed)
+worst = ah.msf(osc, xi, nu[:, None], orbits=orbits)
 words = {name: ah.regime(osc, *point) for name, point in points.items()}
 
 fig, axes = plt.subplot_mosaic([["map", name] for name in points], figsize=(8, 4.4))
@@ -77,8 +75,8 @@ plt.show()
 # - **Bubbling.** Synchrony is stable on average, yet it breaks up in bursts, at random moments.
 # - **Unstable.** The receiver goes its own way.
 #
-# The surprise is how much of the map bubbles, and that for a whole band of $\nu$ no coupling avoids it.
-# Lines that start with ✓ are checks. They test a statement against the numbers just computed.
+# The surprise is how much of the map bubbles, and that for a whole band of $\nu$ no coupling avoids
+# it. Lines that start with ✓ are checks. They test a statement against the numbers just computed.
 
 # %%
 check = ah.Checker((osc, list(points.values())) == (ah.rossler(), [(3, 0.5), (5, 2.5), (1, 4)]))
@@ -92,7 +90,8 @@ check(
 )
 
 # %% [markdown]
-# **Predict first.** Start at B and raise $\xi$. Does a stronger coupling always help? Then lower $\nu$.
+# **Predict first.** Start at B and raise $\xi$. Does a stronger coupling always help? Then lower
+# $\nu$. The dotted line, here and throughout, is $E = 0.1$: the paper's threshold for a burst.
 #
 # *(Sliders need a running notebook. On GitHub and in the book you see a still picture.)*
 
@@ -129,8 +128,8 @@ controls.explore(
 # | [9. Your network](09_your_network.ipynb) | Will my network synchronize? | |
 # | [10. Your oscillator](10_your_oscillator.ipynb) | What about my equations? | |
 #
-# Each chapter runs by itself. Equations and figures carry the paper's numbers, so the count has gaps.
-# For a course there are [four graded assignments](../docs/instructors.md).
+# Each chapter runs by itself. Equations and figures carry the paper's numbers, so the count has
+# gaps. For a course there are [four graded assignments](../docs/instructors.md).
 #
 # ## Notation
 #
@@ -151,11 +150,13 @@ controls.explore(
 #
 # ## How to edit
 #
-# The second code cell of each chapter holds the oscillator and the settings worth changing. Edit it and
-# run all cells. Rates are written as multiples of `tempo`, so they follow a faster or slower oscillator.
-# The text describes the paper's settings; after an edit, its checks say that they no longer apply.
+# The second code cell of each chapter holds the oscillator and the settings worth changing. Edit it
+# and run all cells. Rates are written as multiples of `tempo`, so they follow a faster or slower
+# oscillator. The text describes the paper's settings; after an edit, its checks say that they no
+# longer apply.
 #
-# Chaos magnifies rounding, so your random runs may differ in detail from the saved ones even with the
-# same `seed`. Averages agree within their error bars. For help on any function, type `ah.msf?` in a cell.
+# Chaos magnifies rounding, so your random runs may differ in detail from the saved ones even with
+# the same `seed`. Averages agree within their error bars. For help on any function, type `ah.msf?`
+# in a cell.
 #
 # Next: [the model](01_model.ipynb).

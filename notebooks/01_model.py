@@ -2,8 +2,8 @@
 # # 1. The model
 #
 # How can an oscillator stay in step with a signal whose strength it does not know? You will watch a
-# receiver with a fixed gain lose synchrony as its link drifts, derive a gain that corrects itself, and
-# see it work for a pair and for a network in which every link drifts.
+# receiver with a fixed gain lose synchrony as its link drifts, derive a gain that corrects itself,
+# and see it work for a pair and for a network in which every link drifts.
 
 # %%
 import matplotlib.pyplot as plt
@@ -20,24 +20,24 @@ plots.use_style()
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 gamma = 2.0 * tempo  # coupling strength
-nu = 0.3 * tempo  # forgetting rate
+nu = 0.3 * tempo  # forgetting rate, above zero
 amplitude, period = 0.2, 1000 / tempo  # of the link's drift
 seed = 0
 
 # %% [markdown]
 # ## One oscillator
 #
-# Every node is a copy of one chaotic system, $\dot x = F(x)$. It broadcasts a single number $H(x)$, and
-# its input pushes it along a fixed vector $\Gamma$. The paper uses the Rössler system (Eq. 18), which
-# sends its first variable and is driven in that same variable.
+# Every node is a copy of one chaotic system, $\dot x = F(x)$. It broadcasts a single number $H(x)$,
+# and its input pushes it along a fixed vector $\Gamma$. The paper uses the Rössler system (Eq. 18),
+# which sends its first variable and is driven in that same variable.
 
 # %%
 check = ah.Checker((osc, gamma, nu, amplitude, period) == (ah.rossler(), 2, 0.3, 0.2, 1000))
 osc
 
 # %% [markdown]
-# Left alone, two copies part company however close they start. Here they start one part in a thousand
-# apart, with the coupling switched off.
+# Left alone, two copies part company however close they start. Here they start one part in a
+# thousand apart, with the coupling switched off.
 
 # %%
 pair = ah.Network.pair()  # node 0 sends and node 1 receives
@@ -53,32 +53,34 @@ plt.show()
 # %% [markdown]
 # ## Coupling through unknown links
 #
-# Node $i$ hears one signal, the sum of what the others send, each weighted by the strength $A_{ij}$ of
-# the link from $j$ to $i$:
+# Node $i$ hears one signal, the sum of what the others send, each weighted by the strength $A_{ij}$
+# of the link from $j$ to $i$:
 #
 # $$r_i = \sum_j A_{ij}(t)\, H(x_j). \tag{2}$$
 #
-# It multiplies that by a gain $\sigma_i$ of its own choosing, compares the product with its own output,
-# and is pushed in proportion to the difference:
+# It multiplies that by a gain $\sigma_i$ of its own choosing, compares the product with its own
+# output, and is pushed in proportion to the difference:
 #
 # $$\dot x_i = F(x_i) + \gamma\,\Gamma\,\bigl[\sigma_i r_i - H(x_i)\bigr]. \tag{1}$$
 #
-# Suppose all nodes are in the same state. Then $r_i = k_i H$, where $k_i = \sum_j A_{ij}$. They can stay
-# together only if the push vanishes, which takes
+# Suppose all nodes are in the same state. Then $r_i = k_i H$, where $k_i = \sum_j A_{ij}$. They can
+# stay together only if the push vanishes, which takes
 #
 # $$\sigma_i = 1/k_i. \tag{3}$$
 #
-# The smallest example is a sender, which hears nothing, and one receiver on a link of strength $A(t)$:
+# The smallest example is a sender, which hears nothing, and one receiver on a link of strength
+# $A(t)$:
 #
 # $$\dot x_1 = F(x_1), \qquad \dot x_2 = F(x_2) + \gamma\,\Gamma\,\bigl[\sigma A(t) H(x_1) - H(x_2)\bigr]. \tag{21}$$
 #
-# (The paper prints the two indices in the bracket the other way round.) We measure the error in units of
-# the signal's own standard deviation,
+# (The paper prints the two indices in the bracket the other way round.) We measure the error in
+# units of the signal's own standard deviation,
 #
 # $$E = \frac{|H(x_1) - H(x_2)|}{\operatorname{std} H}, \tag{22}$$
 #
-# so $E \approx 1$ means no synchrony at all. In a network, the numerator is the gap between the highest
-# and the lowest output.
+# so $E \approx 1$ means no synchrony at all. In a network, the numerator is the gap between the
+# highest and the lowest output. $E$ swings with every cycle, so `run.error` records its *peak* in
+# each `interval`.
 #
 # ## A fixed gain fails
 #
@@ -106,13 +108,13 @@ check("Under drift it reaches more than half the signal's size.", fixed.error.ma
 #
 # ## A gain that learns
 #
-# The node cannot measure $k_i$, but it can see its own miss, $\sigma_i r_i - H(x_i)$. Let it choose the
-# gain that would have made the recent misses smallest. "Recent" is defined by a fading sum,
+# The node cannot measure $k_i$, but it can see its own miss, $\sigma_i r_i - H(x_i)$. Let it choose
+# the gain that would have made the recent misses smallest. "Recent" is defined by a fading sum,
 #
 # $$\langle G\rangle_\nu(t) = \int_{-\infty}^{t} G(t')\, e^{-\nu (t - t')}\, dt', \tag{6}$$
 #
-# which remembers about the last $1/\nu$ time units. (The exponent in the paper has the opposite sign, a
-# misprint.) The summed squared miss is a parabola in $\sigma_i$:
+# which remembers about the last $1/\nu$ time units. (The exponent in the paper has the opposite
+# sign, a misprint.) The summed squared miss is a parabola in $\sigma_i$:
 #
 # $$\psi_i = \bigl\langle(\sigma_i r_i - H_i)^2\bigr\rangle_\nu = \sigma_i^2 \langle r_i^2\rangle_\nu - 2\sigma_i \langle r_i H_i\rangle_\nu + \langle H_i^2\rangle_\nu ,$$
 #
@@ -120,13 +122,14 @@ check("Under drift it reaches more than half the signal's size.", fixed.error.ma
 #
 # $$\sigma_i = \frac{\langle r_i H_i\rangle_\nu}{\langle r_i^2\rangle_\nu} = \frac{p_i}{q_i}. \tag{7}$$
 #
-# No history has to be stored. Differentiating Eq. 6 gives $\frac{d}{dt}\langle G\rangle_\nu = G - \nu\langle G\rangle_\nu$,
-# so each node just carries two more variables:
+# No history has to be stored. Differentiating Eq. 6 gives
+# $\frac{d}{dt}\langle G\rangle_\nu = G - \nu\langle G\rangle_\nu$, so each node just carries two
+# more variables:
 #
 # $$\dot p_i = -\nu p_i + r_i H_i, \qquad \dot q_i = -\nu q_i + r_i^2. \tag{8}$$
 #
-# In synchrony $r_i = k_i H_i$, so $p_i/q_i = 1/k_i$: the ideal gain, found without knowing any link. Here
-# is the whole scheme for the pair.
+# In synchrony $r_i = k_i H_i$, so $p_i/q_i = 1/k_i$: the ideal gain, found without knowing any
+# link. Here is the whole scheme for the pair.
 
 
 # %%
@@ -151,9 +154,8 @@ start = [*helper.x[0].ravel(), 0.8 * q, q]
 plain = solve_ivp(pair_rates, helper.t[[0, -1]], start, "DOP853", helper.t, rtol=1e-11, atol=1e-11)
 
 gap = np.abs(plain.y[-2] / plain.y[-1] - helper.sigma[:, 1]).max()
-print(
-    f"The gain goes from {helper.sigma[0, 1]:.3f} to {helper.sigma[-1, 1]:.3f}; 1/A is then {1 / drift(helper.t[-1]):.3f}."
-)
+print(f"The gain goes from {helper.sigma[0, 1]:.3f} to {helper.sigma[-1, 1]:.3f}.")
+print(f"By then the ideal gain is {1 / drift(helper.t[-1]):.3f}.")
 check.always("The plain version and the helper give the same gain, to four decimals.", gap < 1e-4)
 
 # %% [markdown]
@@ -173,27 +175,23 @@ plots.error(bottom, adaptive, None, color="C2", label="adaptive gain")
 bottom.set_ylim(1e-3, 10)
 bottom.legend(ncols=2, loc="upper left")
 plt.show()
-print(
-    f"Median E: {np.median(fixed.error):.3f} with a fixed gain, {np.median(adaptive.error):.3f} with adaptation."
-)
-check(
-    "Adaptation cuts the error at least fivefold.",
-    np.median(adaptive.error) < np.median(fixed.error) / 5,
-)
+before, after = np.median(fixed.error), np.median(adaptive.error)
+print(f"Median E: {before:.3f} with a fixed gain, {after:.3f} with adaptation.")
+check("Adaptation cuts the error at least fivefold.", after < before / 5)
 
 # %% [markdown]
-# The gain trails a little behind $1/A$, and that lag is the error that remains. It is largest where $A$
-# changes fastest, just where the fixed gain did best.
+# The gain trails a little behind $1/A$, and that lag is the error that remains. It is largest where
+# $A$ changes fastest, just where the fixed gain did best.
 #
-# **Predict first.** A shorter memory should mean less lag. So does the error keep falling as you raise
-# $\nu$? And what does a faster drift do?
+# **Predict first.** A shorter memory should mean less lag. So does the error keep falling as you
+# raise $\nu$? And what does a faster drift do?
 
 
 # %%
 def draw(fig, gamma, nu, period):
     link = ah.Drift(amplitude, period)
     run = ah.simulate(
-        osc, pair, gamma, nu, duration=2000 / tempo, drift=link, seed=seed, interval=4 / tempo
+        osc, pair, gamma, nu, duration=2000 / tempo, drift=link, seed=seed, interval=5 / tempo
     )
     left, right = fig.subplots(1, 2)
     left.plot(run.t, run.sigma[:, 1], color="C2", linewidth=1)
@@ -213,9 +211,9 @@ controls.explore(
 # %% [markdown]
 # ## A network with every link drifting
 #
-# Nothing in Eqs. 7 and 8 refers to the network. Take six nodes joined as a wheel, a hub with five spokes
-# and a rim. Give each direction of each link a drift with its own period and phase. Every node must then
-# track a different $1/k_i(t)$, from its one incoming signal.
+# Nothing in Eqs. 7 and 8 refers to the network. Take six nodes joined as a wheel, a hub with five
+# spokes and a rim. Give each direction of each link a drift with its own period and phase. Every
+# node must then track a different $1/k_i(t)$, from its one incoming signal.
 
 # %%
 wheel = ah.Network(nx.wheel_graph(6))
@@ -239,15 +237,16 @@ check("Every gain is typically within 2% of its ideal value.", gain_error < 0.02
 # %% [markdown]
 # ## What it means
 #
-# Synchrony with $\sigma_i = 1/k_i$ solves the equations for *any* steady network. That does not make it
-# stable. As the sliders show, too weak a coupling fails, and so do too strong a coupling and too short a
-# memory. Trying settings one by one would have to be redone for every network. The next two chapters
-# find all the good ones at once.
+# Synchrony with $\sigma_i = 1/k_i$ solves the equations for *any* steady network. That does not
+# make it stable. As the sliders show, too weak a coupling fails, and so do too strong a coupling
+# and too short a memory. Trying settings one by one would have to be redone for every network. The
+# next two chapters find all the good ones at once.
 #
 # ## Exercises
 #
-# **1. Predict.** The link is steady and the gain starts 20% low. Will the gain's error fade at the rate
-# $\nu$, faster, or slower? Think about what the receiver's own output does meanwhile. Then measure it.
+# **1. Predict.** The link is steady and the gain starts 20% low. Will the gain's error fade at the
+# rate $\nu$, faster, or slower? Think about what the receiver's own output does meanwhile. Then
+# measure it.
 
 # %% tags=["solution"]
 # Solution
@@ -260,20 +259,13 @@ print(
 check("It fades at less than half the rate ν.", 0 < -slope < nu / 2)
 
 # %% [markdown]
-# **2. Edit.** Replace the drift with a sudden step: the link drops to 0.7 at $t = 300$. The argument
-# `drift=` takes any function of time. Plot the gain and the error.
+# **2. Edit.** Replace the drift with a sudden step: the link drops to 0.7 at $t = 300$. The
+# argument `drift=` takes any function of time. Plot the gain and the error.
 
 # %% tags=["solution"]
 # Solution
-run = ah.simulate(
-    osc,
-    pair,
-    gamma,
-    nu,
-    duration=700 / tempo,
-    drift=lambda t: np.where(t < 300 / tempo, 1, 0.7),
-    interval=1 / tempo,
-)
+record = {"duration": 700 / tempo, "interval": 1 / tempo}
+run = ah.simulate(osc, pair, gamma, nu, drift=lambda t: np.where(t < 300 / tempo, 1, 0.7), **record)
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 2.4))
 left.plot(run.t, run.sigma[:, 1])
 left.set(xlabel="t", ylabel="σ")
@@ -282,16 +274,17 @@ plt.show()
 check("The gain settles at 1/0.7.", abs(run.sigma[-1, 1] - 1 / 0.7) < 1e-3)
 
 # %% [markdown]
-# **3. Derive.** Show from Eqs. 7 and 8 that the gain obeys $\dot\sigma_i = -r_i(\sigma_i r_i - H_i)/q_i$.
-# Which familiar algorithm is that?
+# **3. Derive.** Show from Eqs. 7 and 8 that the gain obeys
+# $\dot\sigma_i = -r_i(\sigma_i r_i - H_i)/q_i$. Which familiar algorithm is that?
 
 # %% [markdown] tags=["solution"]
 # **Solution**
 #
-# By the quotient rule, $\dot\sigma = (\dot p - \sigma\dot q)/q$. In the numerator, $-\nu p + \nu\sigma q = 0$,
-# which leaves $rH - \sigma r^2$. So $\dot\sigma = -\frac{1}{2q}\,\partial_\sigma(\sigma r - H)^2$. This is
-# gradient descent on the present squared miss, with a step size divided by the signal's recent power:
-# recursive least squares with forgetting.
+# By the quotient rule, $\dot\sigma = (\dot p - \sigma\dot q)/q$. In the numerator,
+# $-\nu p + \nu\sigma q = 0$, which leaves $rH - \sigma r^2$. So
+# $\dot\sigma = -\frac{1}{2q}\,\partial_\sigma(\sigma r - H)^2$. This is gradient descent on the
+# present squared miss, with a step size divided by the signal's recent power: recursive least
+# squares with forgetting.
 
 # %% [markdown]
 # Next: [linearisation](02_linearisation.ipynb).

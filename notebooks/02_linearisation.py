@@ -1,10 +1,10 @@
 # %% [markdown]
 # # 2. Linearisation
 #
-# Is synchrony stable? Disturb it slightly and see whether the disturbance grows. For $N$ nodes of $m$
-# variables each, that looks like a problem in $(m+2)N$ unknowns, new for every network. You will reduce
-# it to one equation in $m+1$ unknowns, where the network enters as a single number, and test each step
-# against the nonlinear model.
+# Is synchrony stable? Disturb it slightly and see whether the disturbance grows. For $N$ nodes of
+# $m$ variables each, that looks like a problem in $(m+2)N$ unknowns, new for every network. You
+# will reduce it to one equation in $m+1$ unknowns, where the network enters as a single number, and
+# test each step against the nonlinear model.
 
 # %%
 import matplotlib.pyplot as plt
@@ -22,7 +22,7 @@ plots.use_style()
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
-gamma, nu = 1.5 * tempo, 0.3 * tempo
+gamma, nu = 1.5 * tempo, 0.3 * tempo  # both above zero
 A = np.array([  # A[i, j] is the link from j to i; every node needs an input
     [0.0, 1.0, 0.0, 0.0, 2.0],
     [1.0, 0.0, 1.5, 0.0, 0.0],
@@ -35,17 +35,18 @@ seed = 0
 # %% [markdown]
 # ## Small departures
 #
-# Recall the [model](01_model.ipynb): $\dot x_i = F(x_i) + \gamma\Gamma[\sigma_i r_i - H(x_i)]$, with the gain
-# $\sigma_i = p_i/q_i$. The drift is far slower than the oscillators, so we freeze the links. In synchrony
-# every node follows one orbit $x_s(t)$ of the uncoupled system, with output $H$, and
+# Recall the [model](01_model.ipynb): $\dot x_i = F(x_i) + \gamma\Gamma[\sigma_i r_i - H(x_i)]$,
+# with the gain $\sigma_i = p_i/q_i$. The drift is far slower than the oscillators, so we freeze the
+# links. In synchrony every node follows one orbit $x_s(t)$ of the uncoupled system, with output
+# $H$, and
 #
 # $$r_i = k_i H, \qquad p_i = k_i W, \qquad q_i = k_i^2 W, \qquad \text{where } W = \langle H^2\rangle_\nu \text{ and } \dot W = H^2 - \nu W.$$
 #
 # Now move each node by a small $\delta x_i$, $\delta p_i$ and $\delta q_i$. Its rate $F$ changes by
 # $DF\,\delta x_i$, where $DF$ is the Jacobian matrix on the orbit. Its output changes by
-# $\delta H_i = DH\,\delta x_i$, and its input by $\delta r_i = \sum_j A_{ij}\,\delta H_j$. Let sympy find
-# what happens to the push and to $p$ and $q$. It multiplies all the changes by $\eta$ and differentiates
-# at $\eta = 0$.
+# $\delta H_i = DH\,\delta x_i$, and its input by $\delta r_i = \sum_j A_{ij}\,\delta H_j$. Let
+# sympy find what happens to the push and to $p$ and $q$. It multiplies all the changes by $\eta$
+# and differentiates at $\eta = 0$.
 
 # %%
 H, W, k, rate, eta, epsilon = sp.symbols("H W k nu eta epsilon")
@@ -65,8 +66,9 @@ display(
 )
 
 # %% [markdown]
-# $\delta q$ has dropped out. Only the combination $\epsilon_i = k_i\,\delta p_i - \delta q_i$ matters,
-# because scaling $p$ and $q$ together leaves the gain alone. Collecting terms gives the linearised network:
+# $\delta q$ has dropped out. Only the combination $\epsilon_i = k_i\,\delta p_i - \delta q_i$
+# matters, because scaling $p$ and $q$ together leaves the gain alone. (Such a common error fades by
+# itself, at the rate $\nu$.) Collecting terms gives the linearised network:
 #
 # $$\begin{aligned}
 # \delta\dot x_i &= DF\,\delta x_i + \gamma\,\Gamma\Bigl[\frac{\delta r_i}{k_i} - \delta H_i + \frac{H}{k_i^2 W}\,\epsilon_i\Bigr], \\
@@ -134,12 +136,13 @@ check.always(
 # ## Modes
 #
 # The nodes meet in Eq. 11 only through $\delta r_i/k_i = \sum_j A'_{ij}\,\delta H_j$, where
-# $A'_{ij} = A_{ij}/k_i$. So try a disturbance shaped like an eigenvector $c$ of $A'$, with eigenvalue $\alpha$:
+# $A'_{ij} = A_{ij}/k_i$. So try a disturbance shaped like an eigenvector $c$ of $A'$, with
+# eigenvalue $\alpha$:
 #
 # $$\delta x_i = c_i\,\bar x(t), \qquad \epsilon_i = c_i k_i^2 (\alpha - 1)\,\beta(t).$$
 #
-# Then $\delta r_i/k_i = \alpha\,\delta H_i$. Every term carries the factor $c_i$, which cancels, and the
-# index $i$ goes with it. What remains is the **master equation**:
+# Then $\delta r_i/k_i = \alpha\,\delta H_i$. Every term carries the factor $c_i$, which cancels,
+# and the index $i$ goes with it. What remains is the **master equation**:
 #
 # $$\begin{aligned}
 # \dot{\bar x} &= DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{H\beta}{W}\Bigr], \\
@@ -160,8 +163,9 @@ check.always(
 )
 
 # %% [markdown]
-# Any disturbance is a sum of such modes, provided that $A'$ has a full set of eigenvectors. (If not, the
-# growth rates are still the same, with powers of $t$ in front.) Here are the modes of our network.
+# Any disturbance is a sum of such modes, provided that $A'$ has a full set of eigenvectors. (If
+# not, the growth rates are still the same, with powers of $t$ in front.) Here are the modes of our
+# network.
 
 # %%
 alphas, shapes = np.linalg.eig(net.normalized.toarray())
@@ -184,19 +188,22 @@ for ax, i in zip(axes, np.argsort(-alphas.real), strict=False):
 plt.show()
 
 # %% [markdown]
-# Purple nodes move one way and orange nodes the other. The rows of $A'$ sum to 1, so there is always a
-# mode with $\alpha = 1$, in which all nodes move alike. It has $\xi = 0$ and obeys
-# $\dot{\bar x} = DF\,\bar x$ (Eq. 14). It grows, since the orbit is chaotic, but it separates no node
-# from another. The other $N-1$ modes are *transverse*, and they all must decay. `net.eigenvalues` lists
-# those. No $|\alpha|$ exceeds 1, so $\xi$ is never negative, and for two-way links it is real.
+# Purple nodes move one way and orange nodes the other. The rows of $A'$ sum to 1, so there is
+# always a mode with $\alpha = 1$, in which all nodes move alike. It has $\xi = 0$ and obeys
+# $\dot{\bar x} = DF\,\bar x$ (Eq. 14). It grows, since the orbit is chaotic, but it separates no
+# node from another. (Our form for $\epsilon$ vanishes at $\alpha = 1$, and so misses an error
+# shared by all the gains. By Eq. 11 that one fades at the rate $\nu$. It will matter in chapter 6.)
+# The other $N-1$ modes are *transverse*, and they all must decay. `net.eigenvalues` lists those. No
+# $|\alpha|$ exceeds 1, so $\xi$ is never negative, and for two-way links it is real.
 #
 # ## The maestro
 #
-# A node with no input has $k_i = 0$ and no gain. If there is just one, it sets the pace for all, and the
-# paper calls it the *maestro*. Measure every disturbance from the maestro's own orbit. Its $\delta x$ is
-# then zero, so strike out its row and column from $A'$, while still counting its links in each $k_i$. All
-# $N-1$ remaining eigenvalues are transverse. For a sender and a receiver what remains is the single
-# number 0, so $\xi = \gamma$. The pair thus probes the master equation directly.
+# A node with no input has $k_i = 0$ and no gain. If there is just one, it sets the pace for all,
+# and the paper calls it the *maestro*. Measure every disturbance from the maestro's own orbit. Its
+# $\delta x$ is then zero, so strike out its row and column from $A'$, while still counting its
+# links in each $k_i$. All $N-1$ remaining eigenvalues are transverse. For a sender and a receiver
+# what remains is the single number 0, so $\xi = \gamma$. The pair thus probes the master equation
+# directly.
 
 # %%
 led = A.copy()
@@ -213,11 +220,11 @@ check.always(
 # ## The worst mode decides
 #
 # Solutions of Eq. 13 grow or shrink, on average, like $e^{Mt}$. That rate $M(\xi)$ is the **master
-# stability function**. The next chapter computes it; for now we borrow `ah.msf`. If all the above is
-# right, an error in the whole network grows at the largest of the rates $M(\gamma(1-\alpha))$.
+# stability function**. The next chapter computes it; for now we borrow `ah.msf`. If all the above
+# is right, an error in the whole network grows at the largest of the rates $M(\gamma(1-\alpha))$.
 #
-# `ah.growth_rate` measures the real thing. It disturbs the nonlinear network a dozen times and takes the
-# mean slope of $\ln E$, with no use of Eq. 11 or 13.
+# `ah.growth_rate` measures the real thing. It disturbs the nonlinear network a dozen times and
+# takes the mean slope of $\ln E$, with no use of Eq. 11 or 13.
 
 # %%
 curve, tried = tempo * np.geomspace(0.1, 6, 48), tempo * np.geomspace(0.12, 5, 9)
@@ -252,11 +259,11 @@ check(
 )
 
 # %% [markdown]
-# At weak coupling the culprit is the mode with $\alpha$ nearest 1, which feels the least of it. At strong
-# coupling it is the mode with the lowest $\alpha$, which feels too much.
+# At weak coupling the culprit is the mode with $\alpha$ nearest 1, which feels the least of it. At
+# strong coupling it is the mode with the lowest $\alpha$, which feels too much.
 #
-# **Predict first.** The ticks below are the modes of a ring. As $\gamma$ grows they slide to the right
-# together. What happens to them as the ring grows? Can you synchronize every ring?
+# **Predict first.** The ticks below are the modes of a ring. As $\gamma$ grows they slide to the
+# right together. What happens to them as the ring grows? Can you synchronize every ring?
 
 # %%
 reference = ah.msf(osc, tempo * np.geomspace(0.01, 12, 128), nu, seed=seed)
@@ -292,14 +299,15 @@ controls.explore(
 # %% [markdown]
 # ## What it means
 #
-# The question has split in two. The oscillator and the adaptive rule fix one curve, $M(\xi)$. The network
-# supplies a set of numbers, $1-\alpha$. Synchrony is stable when $\gamma$ places all of them where the
-# curve is negative. Adaptation did not spoil this separation, although each node has a gain of its own.
+# The question has split in two. The oscillator and the adaptive rule fix one curve, $M(\xi)$. The
+# network supplies a set of numbers, $1-\alpha$. Synchrony is stable when $\gamma$ places all of
+# them where the curve is negative. Adaptation did not spoil this separation, although each node has
+# a gain of its own.
 #
 # ## Exercises
 #
-# **1. Predict.** Multiply every link *into* node 2 by ten. What happens to the eigenvalues? What if you
-# multiply the links *out of* node 2 instead?
+# **1. Predict.** Multiply every link *into* node 2 by ten. What happens to the eigenvalues? What if
+# you multiply the links *out of* node 2 instead?
 
 # %% tags=["solution"]
 # Solution
@@ -332,8 +340,8 @@ print(
 check("The network is unstable.", growth.value > 0)
 
 # %% [markdown]
-# **3. Derive.** Find the transverse eigenvalues of $N$ nodes linked all to all with equal weights, and of
-# a chain in which each node hears only the one before it.
+# **3. Derive.** Find the transverse eigenvalues of $N$ nodes linked all to all with equal weights,
+# and of a chain in which each node hears only the one before it.
 
 # %% [markdown] tags=["solution"]
 # **Solution**
@@ -341,9 +349,10 @@ check("The network is unstable.", growth.value > 0)
 # All to all, $(A'c)_i = (\sum_j c_j - c_i)/(N-1)$. Any $c$ that sums to zero is an eigenvector with
 # $\alpha = -1/(N-1)$, so all modes share $\xi = \gamma N/(N-1)$.
 #
-# The chain's first node is a maestro. What remains of $A'$ is zero on and above the diagonal, so every
-# $\alpha$ is 0 and a chain of any length is as stable as a pair. But it has only one eigenvector, and a
-# disturbance can swell greatly as it travels down the chain before it finally decays.
+# The chain's first node is a maestro. What remains of $A'$ is zero on and above the diagonal, so
+# every $\alpha$ is 0 and a chain of any length is as stable as a pair. But it has only one
+# eigenvector, and a disturbance can swell greatly as it travels down the chain before it finally
+# decays.
 
 # %% [markdown]
 # Next: [the master stability function](03_master_stability.ipynb).

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # 3. The master stability function
 #
-# For which couplings does a small error die out? You will compute a Lyapunov exponent in a few lines,
-# learn how far to trust it, and then draw the typical-orbit curves of the paper's Fig. 1 and its Fig. 2.
-# One ratio read from them tells which networks can synchronize at all.
+# For which couplings does a small error die out? You will compute a Lyapunov exponent in a few
+# lines, learn how far to trust it, and then draw the typical-orbit curves of the paper's Fig. 1 and
+# its Fig. 2. One ratio read from them tells which networks can synchronize at all.
 
 # %%
 import matplotlib.pyplot as plt
@@ -27,8 +27,8 @@ seed = 0
 # %% [markdown]
 # ## A Lyapunov exponent
 #
-# [Chapter 2](02_linearisation.ipynb) reduced every mode of every network to the master equation (Eq. 13).
-# With $y = (\bar x, \beta)$ it reads $\dot y = J(t)\,y$, where
+# [Chapter 2](02_linearisation.ipynb) reduced every mode of every network to the master equation
+# (Eq. 13). With $y = (\bar x, \beta)$ it reads $\dot y = J(t)\,y$, where
 #
 # $$J = \begin{pmatrix} DF - \xi\,\Gamma\,DH & -\xi\,\Gamma H/W \\ -H\,DH & -\nu \end{pmatrix}, \qquad W = \langle H^2\rangle_\nu .$$
 #
@@ -38,8 +38,9 @@ seed = 0
 #
 # $$M(\xi) = \lim_{t\to\infty} \frac1t \ln \frac{|y(t)|}{|y(0)|}.$$
 #
-# Almost any starting $y$ gives the same limit, since it soon swings into the fastest-growing direction. To
-# keep $y$ from overflowing, we shrink it back to length 1 after each step and add up the logarithms.
+# Almost any starting $y$ gives the same limit, since it soon swings into the fastest-growing
+# direction. To keep $y$ from overflowing, we shrink it back to length 1 after each step and add up
+# the logarithms.
 
 
 # %%
@@ -92,15 +93,15 @@ ax.legend(ncols=3, loc="lower right")
 plt.show()
 
 # %% [markdown]
-# At $\xi = 0$ there is no coupling, and $M$ is the oscillator's own Lyapunov exponent. It is positive:
-# that is what chaos means. `ah.msf` does the same job in compiled code, for many values of $\xi$ at once
-# along one shared orbit.
+# At $\xi = 0$ there is no coupling, and $M$ is the oscillator's own Lyapunov exponent. It is
+# positive: that is what chaos means. `ah.msf` does the same job in compiled code, for many values
+# of $\xi$ at once along one shared orbit.
 #
 # ## How far to trust it
 #
-# A finite run gives an estimate that depends on the orbit. The logarithm of the growth is like a random
-# walk with a drift, so the error should fall as $1/\sqrt{\text{duration}}$. `ah.msf` estimates that error
-# from a single run. Compare its estimate with the real scatter between orbits.
+# A finite run gives an estimate that depends on the orbit. The logarithm of the growth is like a
+# random walk with a drift, so the error should fall as $1/\sqrt{\text{duration}}$. `ah.msf`
+# estimates that error from a single run. Compare its estimate with the real scatter between orbits.
 
 # %%
 durations = duration * np.array([0.1, 0.3, 1, 3])
@@ -122,8 +123,8 @@ plots.table(
 # %% [markdown]
 # ## Fig. 1: typical orbits
 #
-# Now sweep $\xi$, without adaptation and for three forgetting rates. The faint bands are two standard
-# errors wide on each side.
+# Now sweep $\xi$, without adaptation and for three forgetting rates. The faint bands are two
+# standard errors wide on each side.
 
 # %%
 xi = xi_max * np.linspace(0, 1, 160) ** 2  # denser at small ξ, where M changes fastest
@@ -140,12 +141,13 @@ zoom.set(xlim=(0, 0.08 * xi_max), ylim=(-0.2 * tempo, 0.18 * tempo), ylabel="", 
 plt.show()
 
 # %% [markdown]
-# Each curve dips below zero over a range $\xi^- < \xi < \xi^+$. Below it, the coupling is too weak to beat
-# the chaos. Above it, the driven variable is clamped to the signal, and the Rössler system's other two
-# variables, left to themselves, are unstable.
+# Each curve dips below zero over a range $\xi^- < \xi < \xi^+$. Below it, the coupling is too weak
+# to beat the chaos. Above it, the driven variable is clamped to the signal, and the Rössler
+# system's other two variables, left to themselves, are unstable.
 #
-# A short memory (large $\nu$) moves the range to the right. The gain then changes fast enough to explain
-# away part of any miss, so less of the miss is left to push the node back, and more coupling is needed.
+# A short memory (large $\nu$) moves the range to the right. The gain then changes fast enough to
+# explain away part of any miss, so less of the miss is left to push the node back, and more
+# coupling is needed.
 #
 # ## Fig. 2: the whole plane
 
@@ -165,8 +167,8 @@ ax.set(
 plt.show()
 
 # %% [markdown]
-# **Predict first.** The stable range widens as $\nu$ grows. Does the *ratio* of its ends grow too? The
-# axis below is logarithmic, so that equal ratios look equally wide.
+# **Predict first.** The stable range widens as $\nu$ grows. Does the *ratio* of its ends grow too?
+# The axis below is logarithmic, so that equal ratios look equally wide.
 
 # %%
 grid = tempo * np.geomspace(0.05, 50, 96)
@@ -190,18 +192,19 @@ controls.explore(
 # %% [markdown]
 # ## Synchronizability
 #
-# A network's modes lie between $\gamma(1-\alpha_{\max})$ and $\gamma(1-\alpha_{\min})$, where $\alpha_{\max}$
-# is the largest *transverse* eigenvalue. All are stable if
+# A network's modes lie between $\gamma(1-\alpha_{\max})$ and $\gamma(1-\alpha_{\min})$, where
+# $\alpha_{\max}$ is the largest *transverse* eigenvalue. All are stable if
 #
 # $$\gamma(1-\alpha_{\max}) > \xi^- \quad\text{and}\quad \gamma(1-\alpha_{\min}) < \xi^+ .$$
 #
-# (In the paper's text the two subscripts are swapped.) Some $\gamma$ meets both conditions exactly when
+# (In the paper's text the two subscripts are swapped.) Some $\gamma$ meets both conditions exactly
+# when
 #
 # $$s = \frac{\xi^+}{\xi^-} \;>\; \frac{1-\alpha_{\min}}{1-\alpha_{\max}}. \tag{19, 20}$$
 #
 # The left side is the *synchronizability*, written $s_t$ for a typical orbit. It belongs to the
-# oscillator and its adaptive rule. The right side, the *spread*, belongs to the network. So it is the
-# ratio of the ends that counts, not the width.
+# oscillator and its adaptive rule. The right side, the *spread*, belongs to the network. So it is
+# the ratio of the ends that counts, not the width.
 
 # %%
 ranges = [ah.stable_ranges(osc, nu, duration=4 * duration, seed=seed) for nu in nus]
@@ -226,13 +229,13 @@ rows = [
 plots.table(["scheme", "stable ξ", "$s_t$", "largest ring that synchronizes"], rows)
 
 # %% [markdown]
-# Without adaptation the paper reports $s_t = 23.5$, well below the value in this table. The next section
-# offers a clue.
+# Without adaptation the paper reports $s_t = 23.5$, well below the value in this table. The next
+# section offers one possible reason.
 #
 # ## The limit of small ν
 #
-# With a very long memory the gain hardly moves, so one expects the result without adaptation. That is
-# nearly right, with two exceptions, and the figure shows both.
+# With a very long memory the gain hardly moves, so one expects the result without adaptation. That
+# is nearly right, with two exceptions, and the figure shows both.
 
 # %%
 slow = tempo * np.array([0.03, 0.003, 0.0003])
@@ -259,9 +262,9 @@ upper = max(
     (high for _, high in ah.stable_ranges(osc, slow[-1], duration=4 * duration, seed=seed)),
     default=np.nan,
 )
-print(
-    f"No adaptation: ξ⁻ = {lower_ends[0]:.3f}.   ν = {slow[-1]:g}: ξ⁻ = {lower_ends[-1]:.3f}, ξ⁺ = {upper:.3f}, s_t = {upper / lower_ends[-1]:.3g}."
-)
+lowest = lower_ends[-1]
+print(f"No adaptation: ξ⁻ = {lower_ends[0]:.3f}")
+print(f"ν = {slow[-1]:g}: ξ⁻ = {lowest:.3f}, ξ⁺ = {upper:.3f}, s_t = {upper / lowest:.3g}")
 check(
     "The upper end tends to that without adaptation.",
     lambda: abs(upper / ranges[0][0][1] - 1) < 0.015,
@@ -269,24 +272,26 @@ check(
 check("The lower end stays at least 15% above it.", lower_ends[-1] > 1.15 * lower_ends[0])
 
 # %% [markdown]
-# First, the dip flattens. An error in the gain is a mode of its own, and it fades at a rate no faster
-# than about $\nu$. So as $\nu \to 0$ synchrony stays stable, but ever more feebly.
+# First, the dip flattens. An error in the gain is a mode of its own, and it fades at a rate no
+# faster than about $\nu$. So as $\nu \to 0$ synchrony stays stable, but ever more feebly.
 #
-# Second, the lower end does not return to its place. Just above $\xi^-$ an error decays only on average,
-# with long spells of growth in between. Each spell kicks the gain, and a gain with a long memory holds on
-# to the kick. So the smallest $\nu$ we can resolve gives an $s_t$ close to the paper's 23.5. The paper
-# regards that limit as equal to the case without adaptation, which may be how the difference arose.
+# Second, the lower end does not return to its place. Just above $\xi^-$ an error decays only on
+# average, with long spells of growth in between. Each spell kicks the gain, and a gain with a long
+# memory holds on to the kick. The lower end is still creeping up at the smallest $\nu$ shown, so
+# $s_t$ first rises as $\nu$ falls, and then drops again. On the way it passes the paper's 23.5. The
+# paper treats $\nu \to 0$ and no adaptation as equal, so this might be the source of its figure. We
+# cannot tell: the same limit does not explain its other ratio, which the next chapter measures.
 #
 # ## What it means
 #
-# Adaptation buys tolerance of drift, and pays in synchronizability. The faster the gain, the smaller the
-# family of networks that can synchronize. And $M < 0$ is only a statement about averages. The next chapter
-# looks at the exceptions.
+# Adaptation buys tolerance of drift, and pays in synchronizability. The faster the gain, the
+# smaller the family of networks that can synchronize. And $M < 0$ is only a statement about
+# averages. The next chapter looks at the exceptions.
 #
 # ## Exercises
 #
-# **1. Predict.** Send and drive the *second* variable instead of the first, without adaptation. Clamping it
-# leaves the first and third free. Will the stable range still have an upper end?
+# **1. Predict.** Send and drive the *second* variable instead of the first, without adaptation.
+# Clamping it leaves the first and third free. Will the stable range still have an upper end?
 
 # %% tags=["solution"]
 # Solution
@@ -299,8 +304,8 @@ print(
 check("There is no upper end up to ξ = 100.", lambda: found[-1][1] == np.inf)
 
 # %% [markdown]
-# **2. Edit.** Find the spread of a star of ten nodes and of a path of ten nodes. For which of our four
-# schemes can each one synchronize?
+# **2. Edit.** Find the spread of a star of ten nodes and of a path of ten nodes. For which of our
+# four schemes can each one synchronize?
 
 # %% tags=["solution"]
 # Solution
@@ -313,8 +318,8 @@ for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items()
     )
 
 # %% [markdown]
-# **3. Derive.** Suppose $DF$ is a constant number $\lambda > 0$, with $DH = \Gamma = 1$ and a constant $H$.
-# Find $M(\xi)$ without adaptation. Then show that with adaptation no $\xi$ is stable.
+# **3. Derive.** Suppose $DF$ is a constant number $\lambda > 0$, with $DH = \Gamma = 1$ and a
+# constant $H$. Find $M(\xi)$ without adaptation. Then show that with adaptation no $\xi$ is stable.
 
 # %% [markdown] tags=["solution"]
 # **Solution**
@@ -323,9 +328,9 @@ for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items()
 #
 # $$\det J = -\nu(\lambda - \xi) - \xi\nu = -\nu\lambda < 0,$$
 #
-# and $J$ has a positive eigenvalue for every $\xi$. With a constant signal the gain can absorb any error
-# in the output, and the push vanishes. The scheme works only because $H$ varies: an error in the state and
-# an error in the gain then leave different traces.
+# and $J$ has a positive eigenvalue for every $\xi$. With a constant signal the gain can absorb any
+# error in the output, and the push vanishes. The scheme works only because $H$ varies: an error in
+# the state and an error in the gain then leave different traces.
 
 # %% [markdown]
 # Next: [periodic orbits](04_periodic_orbits.ipynb).

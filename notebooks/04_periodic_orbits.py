@@ -3,8 +3,8 @@
 #
 # $M < 0$ says that an error shrinks *on average*. But a chaotic attractor is threaded with unstable
 # periodic orbits, and a typical run keeps falling in with one of them for a while. If synchrony is
-# unstable along that orbit, any small error swells for as long as the visit lasts. That is **bubbling**.
-# You will find the orbits, compute $M$ on each, and complete the paper's Fig. 1.
+# unstable along that orbit, any small error swells for as long as the visit lasts. That is
+# **bubbling**. You will find the orbits, compute $M$ on each, and complete the paper's Fig. 1.
 
 # %%
 import matplotlib.pyplot as plt
@@ -28,9 +28,10 @@ seed = 0
 # %% [markdown]
 # ## From a flow to a map
 #
-# Put a plane across the flow, a *surface of section*, and note the state each time the orbit pierces it
-# in one direction. For Rössler the plane is $u = 0$, crossed upwards. A periodic orbit of the flow becomes
-# a few points that repeat. Their number is what we call the orbit's period; its length in time is $T$.
+# Put a plane across the flow, a *surface of section*, and note the state each time the orbit
+# pierces it in one direction. For Rössler the plane is $u = 0$, crossed upwards. A periodic orbit
+# of the flow becomes a few points that repeat. Their number is what we call the orbit's period; its
+# length in time is $T$.
 
 # %%
 check = ah.Checker((osc, max_period, nus) == (ah.rossler(), 4, [None, 0.1, 2, 6]))
@@ -49,9 +50,10 @@ right.set(xlabel=name, ylabel=osc.states[across], title="The same points, in the
 plt.show()
 
 # %% [markdown]
-# The flow squeezes the attractor so hard that the piercings fall on a thin curve. One coordinate is then
-# enough to predict the next piercing, and the flow is nearly a one-dimensional *return map*. Plot each
-# piercing against the one $n$ later. Where that curve meets the diagonal, the orbit closes after $n$ turns.
+# The flow squeezes the attractor so hard that the piercings fall on a thin curve. One coordinate is
+# then enough to predict the next piercing, and the flow is nearly a one-dimensional *return map*.
+# Plot each piercing against the one $n$ later. Where that curve meets the diagonal, the orbit
+# closes after $n$ turns.
 
 
 # %%
@@ -82,14 +84,15 @@ plt.show()
 check("The fourth iterate crosses the diagonal 15 times.", len(diagonal_crossings(4)) == 15)
 
 # %% [markdown]
-# An orbit of period 4 accounts for four crossings of the fourth iterate, and orbits of period 1 and 2 also
-# close after four turns. So $15 = 1 + 2 + 3\times4$ means three orbits of period 4.
+# An orbit of period 4 accounts for four crossings of the fourth iterate, and orbits of period 1 and
+# 2 also close after four turns. So $15 = 1 + 2 + 3\times4$ means three orbits of period 4.
 #
 # ## Closing an orbit exactly
 #
-# A crossing gives only a rough guess, and an unstable orbit soon throws a rough guess off. So we *shoot*:
-# integrate from the guess for a time $T$, see by how much the end misses the start, and let a root finder
-# adjust the start and $T$. The section fixes one coordinate, so $T$ takes its place among the unknowns.
+# A crossing gives only a rough guess, and an unstable orbit soon throws a rough guess off. So we
+# *shoot*: integrate from the guess for a time $T$, see by how much the end misses the start, and
+# let a root finder adjust the start and $T$. The section fixes one coordinate, so $T$ takes its
+# place among the unknowns.
 
 
 # %%
@@ -120,8 +123,9 @@ check.always(
 )
 
 # %% [markdown]
-# Here they all are. The *multiplier* $\mu$ is the factor by which a small step off the orbit, within the
-# attractor, is stretched in one circuit. The nearer $|\mu|$ is to 1, the longer a typical run lingers.
+# Here they all are. The *multiplier* $\mu$ is the factor by which a small step off the orbit,
+# within the attractor, is stretched in one circuit. A typical run is thrown off at the rate
+# $\lambda = \ln|\mu|/T$, so it lingers longest near a long orbit with a small multiplier.
 
 # %%
 shown, backdrop = orbits[:12], ah.trajectory(osc, 250 / tempo, seed).x
@@ -145,15 +149,15 @@ check(
 # %% [markdown]
 # ## M on a periodic orbit
 #
-# On a periodic orbit the matrix $J(t)$ of the [master equation](03_master_stability.ipynb) is periodic
-# too, and no long average is needed. Integrate $\dot Y = J Y$ once round, from the identity. The result
-# $Y(T)$, the *monodromy matrix*, advances any error by one circuit, so
+# On a periodic orbit the matrix $J(t)$ of the [master equation](03_master_stability.ipynb) is
+# periodic too, and no long average is needed. Integrate $\dot Y = J Y$ once round, from the
+# identity. The result $Y(T)$, the *monodromy matrix*, advances any error by one circuit, so
 #
 # $$M = \frac1T \ln \bigl|\text{largest eigenvalue of } Y(T)\bigr| ,$$
 #
-# which is called the *Floquet exponent*. One trap: $W = \langle H^2\rangle_\nu$ must be periodic as well.
-# If a circuit from $W = 0$ ends at $W_1$, then one from $W_0$ ends at $W_0 e^{-\nu T} + W_1$. Setting that
-# equal to $W_0$ gives the right start.
+# which is called the *Floquet exponent*. One trap: $W = \langle H^2\rangle_\nu$ must be periodic as
+# well. If a circuit from $W = 0$ ends at $W_1$, then one from $W_0$ ends at $W_0 e^{-\nu T} + W_1$.
+# Setting that equal to $W_0$ gives the right start.
 
 
 # %%
@@ -174,18 +178,16 @@ def floquet_exponent(orbit, xi, nu):
     )
 
 
-plain, helper = (
-    floquet_exponent(orbits[0], 3 * tempo, tempo),
-    ah.msf(osc, 3 * tempo, tempo, orbits=orbits[0]).value,
-)
+plain = floquet_exponent(orbits[0], 3 * tempo, tempo)
+helper = ah.msf(osc, 3 * tempo, tempo, orbits=orbits[0]).value
 check.always(
     f"Plain {plain:.6f} and helper {helper:.6f} agree.", abs(plain - helper) < 1e-5 * tempo
 )
 
 # %% [markdown]
-# Given several orbits, `ah.msf` returns the largest exponent and says which orbit has it. An equilibrium
-# that lies in the attractor counts too; Rössler has none, but Lorenz has one. `ah.invariant_sets` collects
-# both kinds.
+# Given several orbits, `ah.msf` returns the largest exponent and says which orbit has it. An
+# equilibrium that lies in the attractor counts too; Rössler has none, but Lorenz has one.
+# `ah.invariant_sets` collects both kinds.
 #
 # **Predict first.** Is the worst orbit the same one for every $\xi$? Is it the one with the largest
 # multiplier? Then raise $\nu$ slowly past 1, and watch the blue range.
@@ -196,10 +198,8 @@ grid = tempo * np.linspace(0, 10, 64)
 
 
 def draw(fig, nu):
-    typical, worst = (
-        ah.msf(osc, grid, nu, duration=4e3 / tempo, seed=seed),
-        ah.msf(osc, grid, nu, orbits=sets),
-    )
+    typical = ah.msf(osc, grid, nu, duration=4e3 / tempo, seed=seed)
+    worst = ah.msf(osc, grid, nu, orbits=sets)
     ax, key = fig.subplots(1, 2, width_ratios=[5, 2])
     for number, (member, M) in enumerate(zip(sets, worst.per_orbit, strict=True)):
         ax.plot(
@@ -225,9 +225,9 @@ controls.explore(
 # %% [markdown]
 # ## Fig. 1, complete
 #
-# Synchrony is of *high quality* where every orbit is stable. It *bubbles* where the typical orbit is stable
-# but the worst one is not. The ends of the high-quality range give a second ratio, $s_p$, to be used in
-# Eq. 20 just as $s_t$ is.
+# Synchrony is of *high quality* where every orbit is stable. It *bubbles* where the typical orbit
+# is stable but the worst one is not. The ends of the high-quality range give a second ratio, $s_p$,
+# to be used in Eq. 20 just as $s_t$ is.
 
 # %%
 xi, rows, ratios = xi_max * np.linspace(0, 1, 160) ** 2, [], []
@@ -254,8 +254,8 @@ check("At ν = 6 it is back, in a narrow range.", lambda: 1 < ratios[3] < 1.5)
 plots.table(["scheme", "stable ξ, typical orbit", "stable ξ, every orbit", "$s_p$"], rows)
 
 # %% [markdown]
-# Without adaptation the paper reports $s_p = 10.5$. Our ratio is smaller, and it has no statistical error.
-# Adding orbits could only shrink it further, and a single orbit already sets both ends:
+# Without adaptation the paper reports $s_p = 10.5$. Our ratio is smaller, and it has no statistical
+# error. Adding orbits could only shrink it further, and a single orbit already sets both ends:
 
 # %%
 ends = [
@@ -273,18 +273,20 @@ check(
 # %% [markdown]
 # ## What it means
 #
-# Two identical, noiseless oscillators in the bubbling range do synchronize for good: the error shrinks so
-# far that no visit to a bad orbit can bring it back. Any noise or mismatch puts a floor under the error,
-# and from that floor a long enough visit makes a burst. Real systems always have such a floor, so for them
-# the dashed curve is the one that counts.
+# Two identical, noiseless oscillators in the bubbling range will usually synchronize for good, if
+# they start close enough: the error shrinks so far that no visit to a bad orbit can bring it back.
+# Any noise or mismatch puts a floor under the error, and from that floor a long enough visit makes
+# a burst. Real systems always have such a floor, so for them the dashed curve is the one that
+# counts.
 #
-# We tested only the shortest of infinitely many orbits, so strictly our high-quality range is an upper
-# bound. The worst orbit tends to be a short one, and the next chapter checks that longer ones matter little.
+# We tested only the shortest of infinitely many orbits, so strictly our high-quality range is an
+# upper bound. The worst orbit tends to be a short one, and the next chapter checks that longer ones
+# matter little.
 #
 # ## Exercises
 #
-# **1. Predict.** How many orbits of period 5 are there, if the fifth iterate of the return map crosses the
-# diagonal 21 times? Check by asking for them.
+# **1. Predict.** How many orbits of period 5 are there, if the fifth iterate of the return map
+# crosses the diagonal 21 times? Check by asking for them.
 
 # %% tags=["solution"]
 # Solution
@@ -295,8 +297,8 @@ print(
 check("There are four.", count == 4)
 
 # %% [markdown]
-# **2. Edit.** Find the high-quality range at $\nu = 1$, and the orbit that is responsible for each end. Is it
-# a single interval?
+# **2. Edit.** Find the high-quality range at $\nu = 1$, and the orbit that is responsible for each
+# end. Is it a single interval?
 
 # %% tags=["solution"]
 # Solution
@@ -307,16 +309,17 @@ check("It comes in two pieces, split by one orbit that just rises above zero.", 
 
 # %% [markdown]
 # **3. Derive.** A run arrives at a distance $d$ from an orbit with period $T$, multiplier $\mu$ and
-# transverse exponent $M > 0$, and leaves when the distance is of order 1. By what factor does a small
-# synchronization error grow during the visit?
+# transverse exponent $M > 0$, and leaves when the distance is of order 1. By what factor does a
+# small synchronization error grow during the visit?
 
 # %% [markdown] tags=["solution"]
 # **Solution**
 #
 # The distance grows like $d\,e^{\lambda t}$ with $\lambda = \ln|\mu|/T$, so the visit lasts
-# $t = \ln(1/d)/\lambda$. Meanwhile the error grows by $e^{Mt} = d^{-M/\lambda}$. Close approaches are rare,
-# with a probability proportional to $d$, but they amplify without limit. So however small the error's floor,
-# bursts of full size will come; they only come less often. [Chapter 7](07_drift_bursts.ipynb) measures how often.
+# $t = \ln(1/d)/\lambda$. Meanwhile the error grows by $e^{Mt} = d^{-M/\lambda}$. Close approaches
+# are rare, with a probability proportional to $d$, but they amplify without limit until the error
+# is no longer small. So however low the error's floor, bursts will come; they only come less often.
+# [Chapter 7](07_drift_bursts.ipynb) measures how often.
 
 # %% [markdown]
 # Next: [the bubbling map](05_bubbling_map.ipynb).

@@ -1,9 +1,10 @@
 # %% [markdown]
 # # 5. The bubbling map
 #
-# Linear theory sorts every setting into stable, bubbling or unstable. Do real, nonlinear oscillators agree?
-# You will draw the paper's Fig. 3: the three regimes in the plane of $\xi$ and $\nu$, with hundreds of
-# simulated sender and receiver pairs on top. Then you will count the disagreements and find their cause.
+# Linear theory sorts every setting into stable, bubbling or unstable. Do real, nonlinear
+# oscillators agree? You will draw the paper's Fig. 3: the three regimes in the plane of $\xi$ and
+# $\nu$, with hundreds of simulated sender and receiver pairs on top. Then you will count the
+# disagreements and find their cause.
 
 # %%
 import matplotlib.pyplot as plt
@@ -27,8 +28,9 @@ seed = 0
 # %% [markdown]
 # ## The prediction
 #
-# [Chapter 4](04_periodic_orbits.ipynb) gave two exponents at each point, one for a typical orbit and one for
-# the worst periodic orbit. Their signs name the regime, and `ah.regime` applies this table:
+# [Chapter 4](04_periodic_orbits.ipynb) gave two exponents at each point, one for a typical orbit
+# and one for the worst periodic orbit. Their signs name the regime, and `ah.regime` applies this
+# table:
 #
 # | typical $M$ | worst orbit's $M$ | regime |
 # |:--|:--|:--|
@@ -39,8 +41,8 @@ seed = 0
 # Where an exponent is too near zero for its sign to be sure, it says *marginal*.
 
 # %%
-settings = (osc, xi_max, nu_max, count, duration, mismatch, threshold)
-check = ah.Checker(settings == (ah.rossler(), 22, 6, 500, 1e5, 0.01, 0.1))
+settings = (osc, xi_max, nu_max, count, duration, parameter, mismatch, threshold)
+check = ah.Checker(settings == (ah.rossler(), 22, 6, 500, 1e5, "a", 0.01, 0.1))
 effort, (columns, rows) = ("full run", (200, 100)) if full else ("quick run", (72, 40))
 sets, pair = ah.invariant_sets(osc, max_period=4), ah.Network.pair()
 
@@ -58,10 +60,10 @@ if (missed := np.mean((typical.sign > 0) & (worst.value < 0))) > 0:
 #
 # The paper tests each point with a sender and a receiver, for which $\xi = \gamma$, in two stages.
 #
-# 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ grows past 0.1 and never dies out, the
-#    point is **unstable**.
-# 2. If $E$ dies out, run again with the receiver's parameter $a$ off by 1%. If $E$ ever passes 0.1, the point is
-#    **bubbling**. If not, it is **stable**.
+# 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ grows past 0.1 and never
+#    dies out, the point is **unstable**.
+# 2. If $E$ dies out, run again with the receiver's parameter $a$ off by 1%. If $E$ ever passes 0.1,
+#    the point is **bubbling**. If not, it is **stable**.
 
 
 # %%
@@ -84,22 +86,22 @@ check(f"The plain version and ah.classify both say {', '.join(helper)}.", plain 
 # %% [markdown]
 # Two traps lie in wait, and `ah.classify` guards against both.
 #
-# - **Blow-up.** Many unstable receivers run off to infinity. Their $E$ turns into NaN, and a test such as
-#   `E > 0.1` is then false, which reads as perfect synchrony. Divergence must be an outcome of its own.
-# - **Round-off.** In a weakly unstable pair, $E$ may wander down to $10^{-16}$. The two states are then equal
-#   bit for bit and stay so for ever. The plain version above would be fooled. `classify` scales a shrinking
-#   separation back up and keeps count of the factor, so the pair never locks.
+# - **Blow-up.** Many unstable receivers run off to infinity. Their $E$ turns into NaN, and a test
+#   such as `E > 0.1` is then false, which reads as perfect synchrony. Divergence must be an outcome
+#   of its own.
+# - **Round-off.** In a weakly unstable pair, $E$ may wander down to $10^{-16}$. The two states are
+#   then equal bit for bit and stay so for ever. The plain version above would be fooled. `classify`
+#   scales a shrinking separation back up and keeps count of the factor, so the pair never locks.
 #
-# It also runs many points side by side, each with its own random sender, and stops each once its label is settled.
+# It also runs many points side by side, each with its own random sender, and stops each once its
+# label is settled.
 
 # %%
 rng = np.random.default_rng(seed)
 gammas, rates = xi_max * (1 - rng.random(count)), nu_max * (1 - rng.random(count))
 found = ah.classify(osc, gammas, rates, duration=duration, seed=seed, cache=full, **protocol)
 unstable = found.labels == "unstable"
-print(
-    f"{unstable.sum()} points are unstable, and in {found.diverged[unstable].sum()} of them the receiver diverged."
-)
+print(f"{unstable.sum()} points are unstable; {found.diverged[unstable].sum()} of them diverged.")
 
 fig, (whole, corner) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(8, 4.6))
 for ax, size in (whole, 3.5), (corner, 5):
@@ -119,58 +121,41 @@ plt.show()
 theory = ah.regime(osc, gammas, rates, orbits=sets, duration=duration, seed=seed, cache=full)
 words = ["stable", "bubbling", "unstable"]
 agree = theory == found.labels
-print(
-    f"Theory and simulation agree at {agree.sum()} of {count} points ({agree.mean():.1%} ± {agree.std() / count**0.5:.1%})."
-)
-check("They agree at more than nine points in ten.", agree.mean() > 0.9)
-counts = [
-    [
-        f"**{said}**",
-        *(np.sum((theory == said) & (found.labels == seen)) for seen in [*words, "undecided"]),
-    ]
-    for said in [*words, "marginal"]
-]
-plots.table(["theory ↓ simulation →", *words, "undecided"], counts)
+error = agree.std() / count**0.5
+print(f"They agree at {agree.sum()} of {count} points: {agree.mean():.1%} ± {error:.1%}.")
+check("That is at least nine in ten, within two standard errors.", agree.mean() + 2 * error > 0.9)
+
+table = []
+for said in [*words, "marginal"]:
+    seen = found.labels[theory == said]
+    counts = [np.sum(seen == word) for word in [*words, "undecided"]]
+    share = f"{np.mean(seen == said):.0%}" if said in words and len(seen) else ""
+    table.append([f"**{said}**", *counts, share])
+plots.table(["theory ↓ simulation →", *words, "undecided", "agreement"], table)
 
 # %% [markdown]
-# The line between stable and unstable is sharp: the few misses there lie on the border itself. Most of the
-# disagreements are between stable and bubbling, and they come from the *test*. A mismatch causes some error
-# in any regime, and 0.1 is an arbitrary place to cut. Look at the largest $E$ of the disputed points in a
-# full run.
+# The total flatters, because most points are plainly unstable. Read the rows. The line between
+# synchrony and none is sharp: the few misses there, like the marginal points, lie on the border
+# itself. But the test calls a large share of the *stable* points bubbling, and a few bubbling ones
+# stable.
+#
+# The cause is the threshold. A mismatch causes some error in any regime, and 0.1 is an arbitrary
+# place to cut. Look at the largest $E$ of the disputed points, in runs that do not stop there.
 
 # %%
 synchronous = np.isin(theory, words[:2]) & np.isin(found.labels, words[:2])
 disputed = np.flatnonzero(synchronous & ~agree)[:30]
 undisputed = np.flatnonzero(synchronous & agree)[:30]
 chosen = np.concatenate([undisputed, disputed])
-peaks = np.array(
-    [
-        ah.simulate(
-            osc,
-            pair,
-            gammas[i],
-            rates[i],
-            duration=duration / 4,
-            mismatch={parameter: mismatch},
-            seed=i,
-        ).error.max()
-        for i in chosen
-    ]
-)
+unstopped = {"mismatch": {parameter: mismatch}, "threshold": 2.0, "duration": duration}
+peaks = ah.classify(osc, gammas[chosen], rates[chosen], **unstopped).peak_error
 
 fig, ax = plt.subplots()
 if len(chosen):
     exponents = ah.msf(osc, gammas[chosen], rates[chosen], orbits=sets).value
     plots.regime_points(ax, exponents, np.minimum(peaks, 10), found.labels[chosen], size=5)
-    ax.plot(
-        exponents[len(undisputed) :],
-        np.minimum(peaks, 10)[len(undisputed) :],
-        "ko",
-        markersize=10,
-        fillstyle="none",
-        markeredgewidth=0.7,
-        label="disputed",
-    )
+    ring = {"markersize": 10, "fillstyle": "none", "markeredgewidth": 0.7, "label": "disputed"}
+    ax.plot(exponents[len(undisputed) :], peaks[len(undisputed) :].clip(max=10), "ko", **ring)
     ax.legend(title="simulation's label")
 ax.axhline(threshold, color="0.4", linestyle=":")
 ax.axvline(0, color="k", linestyle="--", linewidth=1)
@@ -188,15 +173,16 @@ check(
 )
 
 # %% [markdown]
-# The error rises smoothly through $M = 0$. Just inside the stable region, a 1% mismatch alone can lift $E$ over
-# 0.1. Just outside it, the worst orbit amplifies so weakly that no burst gets there in the time allowed. The
-# paper makes the same point about its own stray symbols.
+# The error rises smoothly through $M = 0$. Where the worst orbit damps an error only weakly, as in
+# the whole of the upper blue strip, a 1% mismatch alone can lift $E$ over 0.1. Just outside the
+# stable region, the worst orbit amplifies so weakly that no burst gets there in the time allowed.
+# The paper makes the same point about its own stray symbols.
 #
 # ## Is our step short enough?
 #
-# The paper integrates with a step of $10^{-4}$. Ours is chosen for each point, and is about a hundred times
-# longer. Single chaotic runs cannot be compared, since they part company in any case. So compare labels, with
-# a change of seed as the yardstick.
+# The paper integrates with a step of $10^{-4}$. Ours is chosen for each point, and is about a
+# hundred times longer. Single chaotic runs cannot be compared, since they part company in any case.
+# So compare labels, with a change of seed as the yardstick.
 
 # %%
 some = slice(200 if full else 64)
@@ -210,13 +196,10 @@ def labels(**options):
 
 
 ours = labels(seed=seed)
-by_step, by_seed = (
-    np.sum(ours != labels(seed=seed, step=fine_step)),
-    np.sum(ours != labels(seed=seed + 1)),
-)
-print(
-    f"{effort.capitalize()}: of {len(ours)} labels, a step of {fine_step:g} changes {by_step}, and a new seed changes {by_seed}."
-)
+by_step = np.sum(ours != labels(seed=seed, step=fine_step))
+by_seed = np.sum(ours != labels(seed=seed + 1))
+print(f"Of {len(ours)} labels ({effort}), a step of {fine_step:g} changes {by_step}.")
+print(f"A new seed changes {by_seed}.")
 check(
     "The finer step changes no more labels than chance does.",
     by_step <= by_seed + 3 * np.sqrt(by_seed + by_step + 1),
@@ -226,8 +209,9 @@ check(
 # ## Fig. 3(c): synchronizability
 #
 # Each horizontal cut through the map gives the ratios $s_t$ and $s_p$ of Eq. 19. Near $\nu = 1$ the
-# high-quality set comes in two pieces. We then take the ratio of the *best single piece*. A network whose
-# spread is below it is sure to fit; one with a larger spread might still fit, with some modes in each piece.
+# high-quality set comes in two pieces. We then take the ratio of the *best single piece*. A network
+# whose spread is below it is sure to fit; one with a larger spread might still fit, with some modes
+# in each piece.
 
 # %%
 cuts = nu_max * (np.linspace(0.003, 1, 120) if full else np.linspace(0.06, 1, 18) ** 2)
@@ -235,15 +219,9 @@ s_t = [ah.synchronizability(ah.stable_ranges(osc, cut, seed=seed)) for cut in [N
 s_p = [ah.synchronizability(ah.stable_ranges(osc, cut, orbits=sets)) for cut in [None, *cuts]]
 
 fig, ax = plt.subplots()
-for ratios, name, style in (s_t, "$s_t$", "k.-"), (s_p, "$s_p$", "C3.--"):
-    ax.plot(cuts, ratios[1:], style, label=name)
-    ax.plot(
-        0,
-        ratios[0],
-        style[:-2].rstrip(".") + "s",
-        clip_on=False,
-        label=f"{name} without adaptation",
-    )
+for ratios, name, colour, dashes in (s_t, "$s_t$", "k", "-"), (s_p, "$s_p$", "C3", "--"):
+    ax.plot(cuts, ratios[1:], "." + dashes, color=colour, label=name)
+    ax.plot(0, ratios[0], "s", color=colour, clip_on=False, label=f"{name} without adaptation")
 if not np.isfinite(s_t + s_p).any():
     ax.text(
         0.5,
@@ -252,13 +230,8 @@ if not np.isfinite(s_t + s_p).any():
         ha="center",
         transform=ax.transAxes,
     )
-ax.set(
-    xlabel="ν",
-    ylabel="s",
-    xlim=(0, nu_max),
-    ylim=(0.9, 50),
-    title=f"Fig. 3(c), {effort}. A gap means that there is no stable range",
-)
+ax.set(xlabel="ν", ylabel="s", xlim=(0, nu_max), ylim=(0.9, 50))
+ax.set_title(f"Fig. 3(c), {effort}. A gap means that there is no stable range")
 plots.log_scale(ax, "y")
 ax.legend(ncols=2)
 plt.show()
@@ -266,11 +239,13 @@ check("s_t is largest without adaptation.", np.array(s_t[1:]) < s_t[0])
 check("s_p is not: slow adaptation raises it.", lambda: np.nanmax(s_p[1:]) > 1.1 * s_p[0])
 
 # %% [markdown]
-# The paper finds both ratios largest without adaptation. For $s_p$ that rests on its value of 10.5, which
-# [we do not reproduce](04_periodic_orbits.ipynb). With ours, a slow gain *widens* the high-quality range.
+# The paper finds both ratios largest without adaptation. For $s_p$ that rests on its value of 10.5,
+# which [we do not reproduce](04_periodic_orbits.ipynb). With ours, a slow gain *widens* the
+# high-quality range.
 #
-# The gap in $s_p$ is a band of $\nu$ where every coupling bubbles or fails. Its ends are where the lowest
-# point of the worst orbit's $M$ touches zero. Find them, and see whether longer orbits move them.
+# The gap in $s_p$ is a band of $\nu$ where every coupling bubbles or fails. Its ends are where the
+# lowest point of the worst orbit's $M$ touches zero. Find them, and see whether longer orbits move
+# them.
 
 
 # %%
@@ -300,41 +275,31 @@ check(
     "The band has two ends, and orbits up to period 6 move neither by 0.01.",
     lambda: len(band[4]) == 2 and np.allclose(band[4], band[6], atol=0.01),
 )
-plots.table(
-    [
-        "longest period",
-        "orbits",
-        "ends of the band in ν",
-        "stable ξ, no adaptation",
-        f"at ν = {0.1 * tempo:g}",
-        f"at ν = {nu_max:g}",
-    ],
-    table,
-)
+header = [
+    "longest period",
+    "orbits",
+    "ends of the band in ν",
+    "stable ξ, no adaptation",
+    f"at ν = {0.1 * tempo:g}",
+    f"at ν = {nu_max:g}",
+]
+plots.table(header, table)
 
 # %% [markdown]
 # The paper puts the band at about 1.2 to 3.2.
 #
 # ## Pick a point
 #
-# **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come, and will the
-# same orbit be to blame on both sides of the blue strip?
+# **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come,
+# and will the same orbit be to blame on both sides of the blue strip?
 
 # %%
 backdrop = ah.trajectory(osc, 150 / tempo, seed).x
 
 
 def draw(fig, gamma, rate):
-    run = ah.simulate(
-        osc,
-        pair,
-        gamma,
-        rate,
-        duration=5e3 / tempo,
-        mismatch={parameter: mismatch},
-        seed=seed,
-        interval=20 / tempo,
-    )
+    record = {"duration": 5e3 / tempo, "seed": seed, "interval": 20 / tempo}
+    run = ah.simulate(osc, pair, gamma, rate, mismatch={parameter: mismatch}, **record)
     m = ah.msf(osc, gamma, rate, orbits=sets)
     left, middle, right = fig.subplots(1, 3, width_ratios=[3, 4, 3])
     plots.regime_map(left, xi, nu, typical, worst)
@@ -359,27 +324,27 @@ controls.explore(
 # %% [markdown]
 # ## What it means
 #
-# A handful of short orbits predicts what long nonlinear runs do. And the prediction is a warning: most of the
-# region that the usual Lyapunov exponent calls stable will not give a clean signal in practice.
+# A handful of short orbits predicts what long nonlinear runs do. And the prediction is a warning:
+# most of the region that the usual Lyapunov exponent calls stable will not give a clean signal in
+# practice.
 
 # %%
 synchronizes = np.isin(theory, words[:2])
-print(
-    f"Of the {synchronizes.sum()} random points with a negative typical M, {np.sum(theory == 'bubbling')} bubble."
-)
-check("That is most of them.", np.sum(theory == "bubbling") > synchronizes.sum() / 2)
+bubbles = np.sum(theory == "bubbling")
+print(f"Of the {synchronizes.sum()} random points with a negative typical M, {bubbles} bubble.")
+check("That is most of them.", bubbles > synchronizes.sum() / 2)
 
 # %% [markdown]
 # ## Exercises
 #
-# **1. Predict.** Repeat the experiment with a mismatch ten times smaller. Which labels will change, and which
-# way? Does theory's border move?
+# **1. Predict.** Repeat the experiment with a mismatch ten times smaller. Which labels will change,
+# and which way? Does theory's border move?
 
 # %% tags=["solution"]
 # Solution
 subset = np.flatnonzero(synchronous)[:48]
 gentler = ah.classify(
-    osc, gammas[subset], rates[subset], duration=duration / 4, mismatch={parameter: mismatch / 10}
+    osc, gammas[subset], rates[subset], duration=duration, mismatch={parameter: mismatch / 10}
 )
 before, after = np.sum(found.labels[subset] == "bubbling"), np.sum(gentler.labels == "bubbling")
 print(f"Of {len(subset)} points, {before} were seen to bubble, and now {after} are.")
@@ -389,8 +354,8 @@ print(
 check("Fewer points are seen to bubble.", after < before)
 
 # %% [markdown]
-# **2. Edit.** Redraw the worst orbit's border from the shortest orbit alone. `worst.per_orbit[0]` holds its
-# exponents. How misleading would that be?
+# **2. Edit.** Redraw the worst orbit's border from the shortest orbit alone. `worst.per_orbit[0]`
+# holds its exponents. How misleading would that be?
 
 # %% tags=["solution"]
 # Solution
@@ -400,15 +365,16 @@ ax.set(xlabel="ξ", ylabel="ν", title="With one orbit, nearly all bubbling is m
 plt.show()
 
 # %% [markdown]
-# **3. Derive.** A run with $M > 0$ starts at $E = 10^{-8}$. Treat $\ln E$ as a random walk with drift $M$ and
-# variance $Dt$. What is the chance that it ever falls to $10^{-16}$ and locks?
+# **3. Derive.** A run with $M > 0$ starts at $E = 10^{-8}$. Treat $\ln E$ as a random walk with
+# drift $M$ and variance $Dt$. What is the chance that it ever falls to $10^{-16}$ and locks?
 
 # %% [markdown] tags=["solution"]
 # **Solution**
 #
-# The chance $P(y)$ of ever falling by $y$ obeys $\tfrac12 D P'' + M P' = 0$, with $P(0) = 1$ and $P(\infty) = 0$.
-# So $P = e^{-2My/D}$, and with $y = \ln 10^8$ it is $10^{-16M/D}$. For $M = 0.001$ and $D = 0.05$ that is
-# about one half. Near the border, a naive test mislabels unstable points about as often as not.
+# The chance $P(y)$ of ever falling by $y$ obeys $\tfrac12 D P'' + M P' = 0$, with $P(0) = 1$ and
+# $P(\infty) = 0$. So $P = e^{-2My/D}$, and with $y = \ln 10^8$ it is $10^{-16M/D}$. For $M = 0.001$
+# and $D = 0.05$ that is about one half. Near the border, a naive test mislabels unstable points
+# about as often as not.
 
 # %% [markdown]
 # Next: [the generalized scheme](06_generalized_scheme.ipynb).

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # 6. The generalized scheme
 #
-# Least squares is only one rule for the gain. Can another rule keep synchrony stable over a wider range? You
-# will find that a whole family of rules is governed by one number, $\phi$, and draw the paper's Fig. 5. You
-# will also see why the value that looks best, $\phi = 2$, is no use.
+# Least squares is only one rule for the gain. Can another rule keep synchrony stable over a wider
+# range? You will find that a whole family of rules is governed by one number, $\phi$, and draw the
+# paper's Fig. 5. You will also see why the value that looks best, $\phi = 2$, is no use.
 
 # %%
 import matplotlib.pyplot as plt
@@ -28,15 +28,15 @@ seed = 0
 # %% [markdown]
 # ## A family of rules
 #
-# Let $z = \sigma r/H$ compare the scaled input with the node's own output, so that $z = 1$ in synchrony. The
-# [original rule](01_model.ipynb) feeds $p$ with $rH$, which can be written $(H^2/\sigma)\,z$. Replace that
-# last $z$ by any function $Q(z)$:
+# Let $z = \sigma r/H$ compare the scaled input with the node's own output, so that $z = 1$ in
+# synchrony. The [original rule](01_model.ipynb) feeds $p$ with $rH$, which can be written
+# $(H^2/\sigma)\,z$. Replace that last $z$ by any function $Q(z)$:
 #
 # $$\dot p = -\nu p + \frac{H^2}{\sigma}\,Q\Bigl(\frac{\sigma r}{H}\Bigr), \qquad \dot q = -\nu q + r^2, \qquad \sigma = \frac pq. \tag{15}$$
 #
-# As long as $Q(1) = 1$, synchrony is the same solution as before. (This replaces Eq. 8a, the equation for
-# $p$; the paper says 8b.) Its stability may differ, though. We repeat the derivation of
-# [chapter 2](02_linearisation.ipynb), leaving $Q$ unknown.
+# As long as $Q(1) = 1$, synchrony is the same solution as before. (This replaces Eq. 8a, the
+# equation for $p$; the paper says 8b.) Its stability may differ, though. We repeat the derivation
+# of [chapter 2](02_linearisation.ipynb), leaving $Q$ unknown.
 
 # %%
 H, W, k, rate, eta, epsilon, slope = sp.symbols("H W k nu eta epsilon phi")
@@ -46,9 +46,8 @@ Q = sp.Function("Q")
 
 p_rate, q_rate = -rate * p + q / p * own**2 * Q(p * r / (q * own)), -rate * q + r**2
 linear = (k * p_rate - q_rate).diff(eta).subs(eta, 0)  # the rate of ε = k δp - δq
-linear = linear.replace(lambda term: isinstance(term, sp.Subs), lambda term: slope).subs(
-    Q(1), 1
-)  # Q'(1) = φ
+slopes = dict.fromkeys(linear.atoms(sp.Subs), slope)  # sympy's way of writing Q'(1), which is φ
+linear = linear.xreplace(slopes).subs(Q(1), 1)
 
 c, alpha, beta, h = sp.symbols("c alpha beta h")  # one mode; h stands for DH x̄
 scale = c * k**2 * (alpha - 1)
@@ -59,16 +58,16 @@ beta_rate = sp.collect(
 display(sp.Eq(sp.Symbol(r"\dot\beta"), beta_rate))
 
 # %% [markdown]
-# All that is left of $Q$ is its slope, $\phi = Q'(1)$. The equation for $\bar x$ is unchanged, so the
-# generalized master equation is
+# All that is left of $Q$ is its slope, $\phi = Q'(1)$. The equation for $\bar x$ is unchanged, so
+# the generalized master equation is
 #
 # $$\begin{aligned}
 # \dot{\bar x} &= DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{H\beta}{W}\Bigr], \\
 # \dot\beta &= -\nu\beta + (\phi - 1)\frac{H^2}{W}\beta + (\phi - 2)\,H\,DH\,\bar x,
 # \end{aligned} \tag{16}$$
 #
-# with $W = \langle H^2\rangle_\nu$. At $\phi = 1$ it is Eq. 13. (The scale of $\beta$ takes $k_i^2$, as before;
-# the paper's Appendix I prints $k_i$.)
+# with $W = \langle H^2\rangle_\nu$. At $\phi = 1$ it is Eq. 13. (The scale of $\beta$ takes
+# $k_i^2$, as before; the paper's Appendix I prints $k_i$.)
 
 # %%
 check = ah.Checker(
@@ -83,21 +82,19 @@ check.always(
 # %% [markdown]
 # ## Two rules, one border
 #
-# The obvious choice, $Q = z^\phi$, is a trap: $z$ turns negative or infinite whenever $r$ or $H$ crosses zero.
-# The helper's default, $Q = (2-\phi)z + (\phi-1)z^2$, has no such trouble. Pass any other as `Q=`. Here are two
-# very different rules with the same slope. If Eq. 16 is right, small errors in the nonlinear pair grow at the
-# same rate under both.
+# The obvious choice, $Q = z^\phi$, is a trap: $z$ turns negative or infinite whenever $r$ or $H$
+# crosses zero. The helper's default, $Q = (2-\phi)z + (\phi-1)z^2$, has no such trouble. Pass any
+# other as `Q=`. Here are two very different rules with the same slope. If Eq. 16 is right, small
+# errors in the nonlinear pair grow at the same rate under both.
 
 # %%
 rules = {
     "parabola": lambda z: 0.5 * z + 0.5 * z**2,
     "saturating": lambda z: 1 + 0.5 * np.tanh(3 * (z - 1)),
 }
-pair, tried, curve = (
-    ah.Network.pair(),
-    tempo * np.geomspace(0.1, 9, 7),
-    tempo * np.geomspace(0.08, 11, 64),
-)
+pair = ah.Network.pair()
+tried = tempo * np.geomspace(0.1, 9, 7)
+curve = tempo * np.geomspace(0.08, 11, 64)
 
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2])
 plots.msf_curve(
@@ -124,8 +121,8 @@ for name, (values, errors) in measured.items():
 # %% [markdown]
 # ## Fig. 5
 #
-# The left panel is the paper's figure: the stable range of $\xi$ against $\phi$. The right panel repeats it for
-# the worst periodic orbit. The bar at $\phi = 2$ is the range without adaptation.
+# The left panel is the paper's figure: the stable range of $\xi$ against $\phi$. The right panel
+# repeats it for the worst periodic orbit. The bar at $\phi = 2$ is the range without adaptation.
 
 # %%
 effort, (columns, rows) = ("full run", (100, 160)) if full else ("quick run", (20, 96))
@@ -163,9 +160,10 @@ check(
 check("At ν = 6 it moves it by over 40%.", lambda: ranges[6][1][0][1] < 0.6 * ranges[6][0][0][1])
 
 # %% [markdown]
-# A slow gain hardly cares about $\phi$. A fast one does, and as $\phi$ approaches 2 its range moves towards the
-# bar. The right panel is less rosy: a fast gain has at best a thin strip of high quality, and at $\nu = 2$ no
-# $\phi$ gives any. Still, the left panel suggests choosing $\phi = 2$, to get adaptation for free.
+# A slow gain hardly cares about $\phi$. A fast one does, and as $\phi$ approaches 2 its range moves
+# towards the bar. The right panel is less rosy: a fast gain has at best a thin strip of high
+# quality, and at $\nu = 2$ no $\phi$ gives any. Still, the left panel suggests choosing $\phi = 2$,
+# to get adaptation for free.
 #
 # ## What happens at φ = 2
 #
@@ -173,10 +171,10 @@ check("At ν = 6 it moves it by over 40%.", lambda: ranges[6][1][0][1] < 0.6 * r
 #
 # $$\dot{\bar x} = DF\,\bar x - \xi\,\Gamma e, \qquad \dot b = (\phi - 2)\,\frac{H}{W}\,e, \qquad \text{where } e = DH\,\bar x + H b .$$
 #
-# So $2 - \phi$ is simply the *speed of learning*, and at $\phi = 2$ the error $b$ never changes. The paper's
-# Eq. 17 gives the gain the exponent $\lambda_0 - \nu$, with $\lambda_0$ the time average of $H^2/W$, and asks
-# for $\nu > \lambda_0$. But $H^2/W = \nu + \frac{d}{dt}\ln W$, and $W$ is bounded, so $\lambda_0 = \nu$ exactly.
-# That condition can never be met.
+# So $2 - \phi$ is simply the *speed of learning*, and at $\phi = 2$ the error $b$ never changes.
+# The paper's Eq. 17 gives the gain the exponent $\lambda_0 - \nu$, with $\lambda_0$ the time
+# average of $H^2/W$, and asks for $\nu > \lambda_0$. But $H^2/W = \nu + \frac{d}{dt}\ln W$, and $W$
+# is bounded, so $\lambda_0 = \nu$ exactly. That condition can never be met.
 
 # %%
 run = ah.simulate(osc, pair, gamma, nu, duration=2000 / tempo, interval=0.05 / tempo, seed=seed)
@@ -189,22 +187,22 @@ check.always(
     "With Q = z², a gain that starts at 0.9 is still 0.9 at the end.",
     abs(frozen.sigma[-1, 1] - 0.9) < 1e-6,
 )
-print(
-    f"ah.regime at φ = 2 says: {ah.regime(osc, gamma, nu, 2.0)}. ah.stable_ranges gives {ah.stable_ranges(osc, nu, 2.0)}."
-)
+print("The regime at φ = 2:", ah.regime(osc, gamma, nu, phi=2))
+print("The stable ranges at φ = 2:", ah.stable_ranges(osc, nu, phi=2))
 
 # %% [markdown]
-# The ranges at $\phi = 2$ do not depend on $\nu$ because there is no adaptation left. $M$ is the larger of zero
-# and its value without adaptation: at best *marginal*, and never negative. A numerical estimate of a zero
-# exponent comes out slightly positive or negative by chance, so the helpers give a verdict only when $M$ is
-# three standard errors from zero.
+# The paper finds that the range at $\phi = 2$ is the same for every $\nu$, and equal to that
+# without adaptation. The reason is that there is no adaptation left. $M$ is the larger of zero and
+# its value without adaptation: at best *marginal*, and never negative. A numerical estimate of a
+# zero exponent comes out slightly positive or negative by chance, so the helpers give a verdict
+# only when $M$ is three standard errors from zero.
 #
 # Beyond $\phi = 2$ the gain learns backwards.
 
 # %%
 grid = tempo * np.linspace(0, 6, 61)
 fig, axes = plt.subplots(1, 2, sharey=True)
-for ax, value in zip(axes, nus[:2], strict=True):
+for ax, value in zip(axes, nus, strict=False):
     for each, colour in (1.9, "C3"), (1.99, "C4"), (2.0, "k"), (2.01, "C5"), (2.1, "C1"):
         plots.msf_curve(
             ax, ah.msf(osc, grid, value, each, seed=seed), color=colour, label=f"φ = {each:g}"
@@ -213,10 +211,10 @@ for ax, value in zip(axes, nus[:2], strict=True):
 axes[1].set_ylabel("")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
 plt.show()
-common = ah.msf(osc, 0, nus[1], 3.0, seed=seed)
+common = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
 check(
     f"At ξ = 0 and φ = 3, M = {common.value:.3f}, which is (φ − 2)ν.",
-    abs(common.value / nus[1] - 1) < 0.01,
+    abs(common.value / nus[-1] - 1) < 0.01,
 )
 check(
     "For ν = 2 a typical orbit has a stable range even at φ = 2.1.",
@@ -225,17 +223,19 @@ check(
 check("But it is never of high quality.", lambda: ah.stable_ranges(osc, 2, 2.1, orbits=sets) == [])
 
 # %% [markdown]
-# For a slow gain, $M$ changes sign with $\phi - 2$ across the whole range. For a fast gain there is a curiosity.
-# At the larger $\xi$, the receiver's response can reverse the sign of the evidence, so that learning backwards
-# is what helps. That is why the borders in Fig. 5 need not land exactly on the bar.
+# For a slow gain, $M$ changes sign with $\phi - 2$ across the whole range. For a fast gain there is
+# a curiosity. At the larger $\xi$, the receiver's response can reverse the sign of the evidence, so
+# that learning backwards is what helps. That is why the borders in Fig. 5 need not land exactly on
+# the bar.
 #
-# It is of little use. At $\xi = 0$ the gain's exponent is $(\phi-2)\nu$, and $\xi = 0$ is the mode in which all
-# nodes move alike. So for $\phi > 2$, a network without a maestro is unstable whatever its other modes do: all
-# its gains run away together.
+# It is of little use. At $\xi = 0$ the gain's exponent is $(\phi-2)\nu$, and $\xi = 0$ is the mode
+# in which all nodes move alike. So for $\phi > 2$, a network without a maestro is unstable whatever
+# its other modes do: all its gains run away together.
 #
 # ## The trade
 #
-# Raising $\phi$ towards 2 buys synchronizability by learning more slowly, and a slow learner lags behind a drift.
+# Raising $\phi$ towards 2 buys synchronizability by learning more slowly, and a slow learner lags
+# behind a drift.
 
 # %%
 choices = np.array([0, 0.5, 1, 1.25, 1.5, 1.75, 1.9])
@@ -264,8 +264,9 @@ check(
 )
 
 # %% [markdown]
-# **Predict first.** For a slow gain, $H^2/W$ averages to $\nu$, so the speed of learning is about $(2-\phi)\nu$.
-# Start from $\phi = 1$. If you move to $\phi = 1.5$ and double $\nu$, what should happen to the two panels?
+# **Predict first.** For a slow gain, $H^2/W$ averages to $\nu$, so the speed of learning is about
+# $(2-\phi)\nu$. Start from $\phi = 1$. If you move to $\phi = 1.5$ and double $\nu$, what should
+# happen to the two panels?
 
 # %%
 grid = tempo * np.geomspace(0.08, 30, 64)
@@ -299,14 +300,15 @@ controls.explore(
 # %% [markdown]
 # ## What it means
 #
-# For small errors, the freedom of a whole function $Q$ comes down to one knob. It separates how *long* the gain
-# remembers, set by $\nu$, from how *fast* it reacts. No setting gives the range of a fixed gain together with the
-# tracking of a fast one. [Chapter 9](09_your_network.ipynb) searches for the best compromise for a given network.
+# For small errors, the freedom of a whole function $Q$ comes down to one knob. It separates how
+# *long* the gain remembers, set by $\nu$, from how *fast* it reacts. No setting gives the range of
+# a fixed gain together with the tracking of a fast one. [Chapter 9](09_your_network.ipynb) searches
+# for the best compromise for a given network.
 #
 # ## Exercises
 #
-# **1. Predict.** Compare $(\phi, \nu) = (1, 0.01)$ with $(1.5, 0.02)$ and $(0, 0.005)$. How will their curves of
-# $M$ differ?
+# **1. Predict.** Compare $(\phi, \nu) = (1, 0.01)$ with $(1.5, 0.02)$ and $(0, 0.005)$. How will
+# their curves of $M$ differ?
 
 # %% tags=["solution"]
 # Solution
@@ -319,8 +321,8 @@ check(
 )
 
 # %% [markdown]
-# **2. Edit.** The two rules above agree for small errors. Start the gain at half its ideal value, and see whether
-# they recover alike.
+# **2. Edit.** The two rules above agree for small errors. Start the gain at half its ideal value,
+# and see whether they recover alike.
 
 # %% tags=["solution"]
 # Solution
@@ -333,13 +335,14 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# **3. Derive.** For $Q = (2-\phi)z + (\phi-1)z^2$, find $\dot\sigma$ from Eq. 15, with no linearisation.
+# **3. Derive.** For $Q = (2-\phi)z + (\phi-1)z^2$, find $\dot\sigma$ from Eq. 15, with no
+# linearisation.
 
 # %% [markdown] tags=["solution"]
 # **Solution**
 #
-# The feed of $p$ is $(2-\phi)\,rH + (\phi-1)\,\sigma r^2$. In $\dot\sigma = (\dot p - \sigma\dot q)/q$ the terms in
-# $\nu$ cancel, which leaves
+# The feed of $p$ is $(2-\phi)\,rH + (\phi-1)\,\sigma r^2$. In
+# $\dot\sigma = (\dot p - \sigma\dot q)/q$ the terms in $\nu$ cancel, which leaves
 #
 # $$\dot\sigma = -(2-\phi)\,\frac{r\,(\sigma r - H)}{q}.$$
 #

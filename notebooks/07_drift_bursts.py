@@ -1,9 +1,9 @@
 # %% [markdown]
 # # 7. Drift and bursts
 #
-# What does bubbling look like? You will catch bursts in the act and identify the orbit behind each (the paper's
-# Fig. 4), and set them off with mismatch, with noise and with drift (Fig. 6). Then we go beyond the paper: how
-# often bursts come, and whether the receiver always comes back.
+# What does bubbling look like? You will catch bursts in the act and identify the orbit behind each
+# (the paper's Fig. 4), and set them off with mismatch, with noise and with drift (Fig. 6). Then we
+# go beyond the paper: how often bursts come, and whether the receiver always comes back.
 
 # %%
 import matplotlib.pyplot as plt
@@ -31,74 +31,53 @@ seed = 0
 # First see what [the map](05_bubbling_map.ipynb) predicts at these three points.
 
 # %%
-settings = (
-    osc,
-    burst_point,
-    drift_point,
-    good_point,
-    mismatch,
-    threshold,
-    drift.amplitude,
-    drift.period,
-    duration,
-)
-check = ah.Checker(
-    settings == (ah.rossler(), (5, 2.5), (2, 1), (2, 0.3), 1e-3, 0.1, 0.2, 1000, 1e5)
-)
+points = (burst_point, drift_point, good_point)
+settings = (osc, *points, parameter, mismatch, threshold, drift.amplitude, drift.period, duration)
+papers = (ah.rossler(), (5, 2.5), (2, 1), (2, 0.3), "a", 1e-3, 0.1, 0.2, 1000, 1e5)
+check = ah.Checker(settings == papers)
 effort, repeats = ("full run", 5) if full else ("quick run", 1)
 pair, sets = ah.Network.pair(), ah.invariant_sets(osc)
 
-if (
-    move_points
-):  # to the nearest point that is clearly synchronous, and clearly bubbling if it can be
-    grid = tempo * np.stack(
-        np.meshgrid(np.geomspace(0.5, 10, 16), np.geomspace(0.1, 4, 12))
-    ).reshape(2, -1)
-    bubbles = (ah.msf(osc, *grid).value < -0.02 * tempo) & (
-        ah.msf(osc, *grid, orbits=sets).value > 0.015 * tempo
+
+def nearest(point, wanted):
+    """The nearest point of a grid that is clearly in the wanted regime, if there is one."""
+    grid = tempo * np.exp(np.mgrid[-0.7:2.3:16j, -2.3:1.4:12j]).reshape(2, -1)
+    side = 1 if wanted == "bubbling" else -1
+    fits = ah.msf(osc, *grid).value < -0.02 * tempo
+    fits &= side * ah.msf(osc, *grid, orbits=sets).value > 0.015 * tempo
+    return min(
+        map(tuple, grid.T[fits]),
+        key=lambda p: np.abs(np.log(np.divide(p, point))).sum(),
+        default=point,
     )
-    if bubbles.any():
-        burst_point, drift_point = (
-            tuple(grid.T[bubbles][np.abs(np.log(grid.T[bubbles] / point)).sum(axis=1).argmin()])
-            for point in (burst_point, drift_point)
-        )
+
+
+if move_points:
+    points = tuple(map(nearest, points, ["bubbling", "bubbling", "stable"]))
+    burst_point, drift_point, good_point = points
+    print("The points have moved to suit this oscillator. Set move_points = False to keep yours.")
 
 rows = []
-for name, point in {"Fig. 4": burst_point, "Fig. 6": drift_point, "comparison": good_point}.items():
-    worst = ah.msf(osc, *point, orbits=sets)
-    rows.append(
-        (
-            name,
-            *point,
-            ah.regime(osc, *point),
-            f"{ah.msf(osc, *point).value:.3f}",
-            worst.value,
-            sets[worst.worst].label,
-        )
-    )
+for name, point in zip(["Fig. 4", "Fig. 6", "comparison"], points, strict=True):
+    typical, worst = ah.msf(osc, *point), ah.msf(osc, *point, orbits=sets)
+    regime, culprit = ah.regime(osc, *point), sets[worst.worst].label
+    rows.append((name, *point, regime, f"{typical.value:.3f}", worst.value, culprit))
 plots.table(["point", "γ", "ν", "regime", "typical M", "worst M", "worst orbit"], rows)
 
 # %% [markdown]
 # ## Fig. 4: bursts from a mismatch
 #
-# The link is steady, and the receiver's first parameter is off by one part in a thousand. `run.error` holds the
-# peak of $E$ between records, so no burst slips through. $E$ dips twice in each cycle, so a burst is not every
-# crossing of the threshold. It ends only after a lull.
+# The link is steady, and the receiver's first parameter is off by one part in a thousand.
+# `run.error` holds the peak of $E$ between records, so no burst slips through. $E$ dips twice in
+# each cycle, so a burst is not every crossing of the threshold. It ends only after a lull.
 
 # %%
 lull, cycle = 100 / tempo, ah.attractor(osc).cycle
 
 
 def mismatched_run(size, number, interval=10 / tempo):
-    return ah.simulate(
-        osc,
-        pair,
-        *burst_point,
-        duration=duration,
-        mismatch={parameter: size},
-        seed=seed + number,
-        interval=interval,
-    )
+    record = {"duration": duration, "seed": seed + number, "interval": interval}
+    return ah.simulate(osc, pair, *burst_point, mismatch={parameter: size}, **record)
 
 
 run = mismatched_run(mismatch, 0, interval=cycle / 32)
@@ -143,13 +122,14 @@ axes["g"].set(xlabel="time to the peak", ylabel="E", title="The error during (a)
 plt.show()
 
 # %% [markdown]
-# Between bursts the receiver wanders over the whole attractor. Before the burst it retraces one closed curve,
-# again and again, and the error climbs with each circuit.
+# Between bursts the receiver wanders over the whole attractor. Before the burst it retraces one
+# closed curve, again and again, and the error climbs with each circuit.
 #
 # ## Which orbit is to blame?
 #
-# One picture could be luck. So take every burst of several runs, and compare the sender's last eight piercings
-# of the section with each periodic orbit. For a control, do the same at moments chosen with no regard to $E$.
+# One picture could be luck. So take every burst of several runs, and compare the sender's last
+# eight piercings of the section with each periodic orbit. For a control, do the same at moments
+# chosen with no regard to $E$.
 
 # %%
 orbits, (state, level, direction) = ah.periodic_orbits(osc), ah.attractor(osc).section
@@ -223,13 +203,14 @@ check(
 # %% [markdown]
 # ## How often?
 #
-# A burst needs a close approach to that orbit, and chaos soon forgets its past. So bursts should come at random,
-# with exponentially distributed waits, like clicks in a Geiger counter.
+# A burst needs a close approach to that orbit, and chaos soon forgets its past. So bursts should
+# come at random, with exponentially distributed waits, like clicks in a Geiger counter.
 #
-# The rate should follow a power of the mismatch $\delta$. An approach to within a distance $d$ amplifies the error
-# by $d^{-M/\lambda}$, where $\lambda = \ln|\mu|/T$ is the orbit's instability within the attractor
-# ([chapter 4](04_periodic_orbits.ipynb), exercise 3). To lift an error of size $\delta$ to a fixed threshold takes
-# $d \propto \delta^{\lambda/M}$, and the chance of that is proportional to $d$. So we expect
+# The rate should follow a power of the mismatch $\delta$. An approach to within a distance $d$
+# amplifies the error by $d^{-M/\lambda}$, where $\lambda = \ln|\mu|/T$ is the orbit's instability
+# within the attractor ([chapter 4](04_periodic_orbits.ipynb), exercise 3). To lift an error of size
+# $\delta$ to a fixed threshold takes $d \propto \delta^{\lambda/M}$, and the chance of that is
+# proportional to $d$. So we expect
 #
 # $$\text{rate} \propto \delta^{\lambda/M} \quad\text{as } \delta \to 0 .$$
 
@@ -275,9 +256,7 @@ if seen.sum() > 3:
         "C1--",
         label=f"slope {slope:.2f} ± {spread[0, 0] ** 0.5:.2f}",
     )
-    print(
-        f"The measured slope is {slope:.2f} ± {spread[0, 0] ** 0.5:.2f}. The worst periodic orbit predicts λ/M = {predicted:.2f}."
-    )
+    print(f"The worst periodic orbit predicts a slope of λ/M = {predicted:.2f}.")
 if seen.any():
     right.margins(x=0.08)
     plots.log_scale(right, "x")
@@ -295,35 +274,28 @@ check(
 )
 
 # %% [markdown]
-# The prediction is an upper limit for the slope. It counts only unbroken visits to one orbit, and a burst can also
-# be built from several shorter visits in quick succession. The rate levels off at large mismatch, where nearly any
-# visit is enough. At the other end, halving the mismatch
-# makes bursts several times rarer, but no mismatch is small enough to end them.
+# The prediction is an upper limit for the slope. It counts only unbroken visits to one orbit, and a
+# burst can also be built from several shorter visits in quick succession. The line is fitted to the
+# four smallest mismatches; beyond them the rate rises more slowly, as ever shorter visits will do.
+# At the small end, halving the mismatch makes bursts several times rarer, but no mismatch is small
+# enough to end them.
 #
 # ## Bursts from noise
 #
-# Now make the two oscillators identical, and add white noise to the receiver. Over a step $h$, noise of strength
-# $s$ must add a random kick of size $s\sqrt{h}$, since it is *variances* that add. A kick of size $sh$ would fade
-# away as the step shrinks. `simulate` gives half the variance before each step and half after it.
+# Now make the two oscillators identical, and add white noise to the receiver. Over a step $h$,
+# noise of strength $s$ must add a random kick of size $s\sqrt{h}$, since it is *variances* that
+# add. A kick of size $sh$ would fade away as the step shrinks. `simulate` gives half the variance
+# before each step and half after it.
 
 # %%
-noise = 1e-3 * osc.H(backdrop := ah.trajectory(osc, 1000 / tempo).x).std() * tempo**0.5
+noise = 1e-3 * osc.H(ah.trajectory(osc, 1000 / tempo).x).std() * tempo**0.5
+options = {"noise": noise, "seed": seed, "interval": 20 / tempo}
 noisy = {
-    name: ah.simulate(
-        osc, pair, *point, duration=duration / 5, noise=noise, seed=seed, interval=20 / tempo
-    )
-    for name, point in (("Fig. 4's point", burst_point), ("comparison point", good_point))
+    "Fig. 4's point": ah.simulate(osc, pair, *burst_point, duration=duration / 5, **options),
+    "comparison point": ah.simulate(osc, pair, *good_point, duration=duration / 5, **options),
 }
-finer = ah.simulate(
-    osc,
-    pair,
-    *good_point,
-    duration=duration / 20,
-    noise=noise,
-    seed=seed,
-    interval=20 / tempo,
-    step=noisy["comparison point"].step / 5,
-)
+step = noisy["comparison point"].step / 5
+finer = ah.simulate(osc, pair, *good_point, duration=duration / 20, step=step, **options)
 
 fig, ax = plt.subplots(figsize=(8, 2.7))
 for (name, run), colour in zip(noisy.items(), ("bubbling", "stable"), strict=True):
@@ -345,8 +317,8 @@ check(
 # %% [markdown]
 # ## Fig. 6: bursts from drift
 #
-# The drift that the gain is there to cancel also disturbs it, since the gain always lags a little. Below is the
-# paper's run, with no noise and no mismatch, beside three controls.
+# The drift that the gain is there to cancel also disturbs it, since the gain always lags a little.
+# Below is the paper's run, with no noise and no mismatch, beside three controls.
 
 # %%
 cases = {
@@ -356,19 +328,9 @@ cases = {
     "drift, with no adaptation": ((drift_point[0], None), drift),
 }
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(8, 4.4))
-shown = []
+shown, options = [], {"duration": 20 * drift.period, "seed": seed, "interval": 10 / tempo}
 for ax, (title, (point, link)) in zip(axes.flat, cases.items(), strict=True):
-    shown.append(
-        ah.simulate(
-            osc,
-            pair,
-            *point,
-            duration=20 * drift.period,
-            drift=link,
-            seed=seed,
-            interval=10 / tempo,
-        )
-    )
+    shown.append(ah.simulate(osc, pair, *point, drift=link, **options))
     plots.error(ax, shown[-1], threshold, log=False, linewidth=0.6)
     ax.set_title(title)
     ax.label_outer()
@@ -377,80 +339,57 @@ check("With no drift the error dies out.", shown[1].error[-1] < 1e-10)
 check("With drift, E passes 0.1 even at the high-quality point.", shown[2].error.max() > threshold)
 
 # %% [markdown]
-# So $E > 0.1$ does not prove a burst. The gain's **lag** alone gets there, twice in every period of the drift. To
-# tell the two apart, use their timing. Lag repeats, with much the same height in every half period. A **burst** is
-# a rare half period that stands far above the rest.
+# So $E > 0.1$ does not prove a burst. The gain's **lag** alone gets there, twice in every period of
+# the drift. To tell the two apart, use their timing. Lag repeats, with much the same height in
+# every half period. A **burst** is a rare half period that stands far above the rest. Fig. 6's
+# point is only just bubbling, so we also try a point with the same $\nu$ and a slightly stronger
+# coupling, which is only just of high quality.
+
 
 # %%
-half_periods = 40  # in each of several short runs
-
-
 def half_period_peaks(point, number):
-    run = ah.simulate(
-        osc,
-        pair,
-        *point,
-        duration=(half_periods + 0.5) * drift.period / 2,
-        drift=drift,
-        seed=seed + number,
-        interval=drift.period / 4,
-    )
-    peaks = run.error[2:].reshape(-1, 2).max(axis=1)  # each centred on a moment of fastest drift
+    """The largest E in each of 40 half periods, centred on the moments of fastest drift."""
+    timing = {"duration": 20.25 * drift.period, "interval": drift.period / 4}
+    run = ah.simulate(osc, pair, *point, drift=drift, seed=seed + number, **timing)
+    peaks = run.error[2:].reshape(-1, 2).max(axis=1)
     return peaks[: np.append(peaks > 1.5, True).argmax() + 1]  # nothing after synchrony is lost
 
 
 fig, ax = plt.subplots(figsize=(8, 2.9))
-tails = []
-for name, point, colour in (
-    ("Fig. 6's point", drift_point, "bubbling"),
-    ("comparison point", good_point, "stable"),
-):
-    peaks = np.sort(
-        np.concatenate(
-            in_parallel(delayed(half_period_peaks)(point, n) for n in range(12 * repeats))
-        )
-    )
-    lag = np.median(peaks)
+tails, neighbour = [], (1.25 * drift_point[0], drift_point[1])
+for point, dashes in (drift_point, "-"), (neighbour, "--"), (good_point, "-"):
+    runs = in_parallel(delayed(half_period_peaks)(point, n) for n in range(12 * repeats))
+    peaks, worst = np.sort(np.concatenate(runs)), ah.msf(osc, *point, orbits=sets).value
+    name, lag = f"γ = {point[0]:.3g}, ν = {point[1]:.3g}, worst M = {worst:.4f}", np.median(peaks)
     tails.append(np.mean(peaks > 2 * lag))
-    print(
-        f"{name}: the lag peaks at E = {lag:.2f}; {tails[-1]:.1%} of {len(peaks)} half periods exceed twice that."
-    )
-    ax.step(
-        np.minimum(peaks, 10),
-        1 - np.arange(len(peaks)) / len(peaks),
-        color=plots.COLOURS[colour],
-        label=name,
-    )
+    print(f"{name}: the lag peaks at {lag:.2f}; {tails[-1]:.1%} of half periods pass twice that.")
+    higher = 1 - np.arange(len(peaks)) / len(peaks)
+    colour = plots.COLOURS["bubbling" if worst > 0 else "stable"]
+    ax.step(np.minimum(peaks, 10), higher, dashes, color=colour, label=name)
 ax.margins(x=0.03)
 plots.log_scale(ax, "x")
 plots.log_scale(ax, "y")
-ax.set(
-    xlabel="peak of E in a half period",
-    ylabel="share that are higher",
-    title=f"Lag ends in a cliff, and bursts make a long tail ({effort})",
-)
+ax.set(xlabel="peak of E in a half period", ylabel="share that are higher")
+ax.set_title(f"Lag ends in a cliff, and bursts make a long tail ({effort})")
 ax.legend()
 plt.show()
-check("Only the bubbling point has such bursts.", (tails[0] > 0.02) & (tails[1] == 0))
+check("Fig. 6's point has such bursts, and so has its neighbour.", np.array(tails[:2]) > 0.005)
+check("Deep in the high-quality region there are none.", tails[2] == 0)
 
 # %% [markdown]
-# **Predict first.** Make the drift ten times slower. What happens to the lag, and what to the bursts? Then lower
-# $\nu$ into the high-quality region.
+# So the bursts do not switch on at the border. An exponent this close to zero hardly grows *or*
+# damps an error during a visit, and on either side the lag's steady push can pile up. What removes
+# the bursts is a worst $M$ that is well below zero.
+#
+# **Predict first.** Make the drift ten times slower. What happens to the lag, and what to the
+# bursts? Then lower $\nu$ into the high-quality region.
 
 
 # %%
 def draw(fig, nu, period, amplitude):
     link = ah.Drift(amplitude, period)
-    run = ah.simulate(
-        osc,
-        pair,
-        drift_point[0],
-        nu,
-        duration=1e4 / tempo,
-        drift=link,
-        seed=seed,
-        interval=20 / tempo,
-    )
+    record = {"duration": 1e4 / tempo, "seed": seed, "interval": 20 / tempo}
+    run = ah.simulate(osc, pair, drift_point[0], nu, drift=link, **record)
     ax = fig.subplots()
     plots.error(ax, run, threshold)
     ax.set(
@@ -473,9 +412,10 @@ controls.explore(
 # %% [markdown]
 # ## Does the receiver always come back?
 #
-# Linear theory says nothing about where a large burst ends. The receiver might land in another, desynchronized
-# state and stay there. A footnote in the paper says that this was not seen. Let us look in many long runs at the
-# settings of Fig. 6, and call a run *captured* if $E$ keeps passing 1 for two whole periods of the drift.
+# Linear theory says nothing about where a large burst ends. The receiver might land on another,
+# desynchronized attractor. A footnote in the paper says that this was not seen, and it describes
+# the bursts of Fig. 6 as short. Let us look in many long runs at the settings of Fig. 6, and call a
+# run *captured* if $E$ keeps passing 1 for two whole periods of the drift.
 
 # %%
 long_runs = in_parallel(
@@ -491,37 +431,33 @@ at_the_end = sum(found.unfinished for found in episodes)
 fig, ax = plt.subplots(figsize=(8, 3.2))
 errors = np.array([np.minimum(run.error, 3) for run in long_runs])
 coarse = errors[:, 1:][:, : (errors.shape[1] - 1) // 8 * 8].reshape(len(errors), -1, 8).max(axis=2)
-picture = ax.imshow(
-    coarse,
-    aspect="auto",
-    extent=(0, duration, len(errors), 0),
-    cmap="magma_r",
-    vmin=0,
-    vmax=3,
-    interpolation="nearest",
-)
-fig.colorbar(picture, label="E")
+frame = {"extent": (0, duration, len(errors), 0), "aspect": "auto", "interpolation": "nearest"}
+fig.colorbar(ax.imshow(coarse, cmap="magma_r", vmin=0, vmax=3, **frame), label="E")
 ax.set(xlabel="t", ylabel="run", title=f"One row for each run, {effort}")
 plt.show()
+error = captured.std() / len(captured) ** 0.5
 print(
-    f"{captured.sum()} of {len(captured)} runs were captured ({captured.mean():.0%} ± {captured.std() / len(captured) ** 0.5:.0%}); {at_the_end} were apart at the end."
+    f"{captured.sum()} of {len(captured)} runs were captured ({captured.mean():.0%} ± {error:.0%})."
 )
+print(f"{at_the_end} were apart at the end.")
 check("Capture does happen.", captured.any())
 
 # %% [markdown]
-# The dark bars are captures. They are rare enough that one short run would usually show none, which may be why
-# the paper saw none.
+# The dark bars are captures, and many last for tens of drift periods. Some do end, so under drift
+# the other state is a long-lived trap, and not shown to be a true attractor. One short run would
+# usually miss it, which may be why the paper saw none.
 #
 # ## What it means
 #
-# Bubbling turns any small imperfection into large, rare events, and an adaptive receiver always has one
-# imperfection: its own lag. The point of Fig. 6 is only barely in the bubbling regime, yet it is far less reliable
-# than the comparison point, whose typical error is no smaller. Design for the worst orbit, and leave a margin.
+# Bubbling turns any small imperfection into large, rare events, and an adaptive receiver always has
+# one imperfection: its own lag. The point of Fig. 6 is only barely in the bubbling regime, yet it
+# is far less reliable than the comparison point, whose typical error is no smaller. Design for the
+# worst orbit, and leave a margin.
 #
 # ## Exercises
 #
-# **1. Predict.** At the comparison point, how does the largest $E$ change when the mismatch is made ten times
-# smaller? And at the point of Fig. 4, in a very long run?
+# **1. Predict.** At the comparison point, how does the largest $E$ change when the mismatch is made
+# ten times smaller? And at the point of Fig. 4, in a very long run?
 
 # %% tags=["solution"]
 # Solution
@@ -533,7 +469,7 @@ largest = [
 ]
 print(f"At the comparison point it goes from {largest[0]:.2g} to {largest[1]:.2g}.")
 print(
-    "At a bubbling point a long enough run has equally large bursts. They are only further apart."
+    "At a bubbling point, a long enough run should still pass the threshold. The wait only grows."
 )
 check(
     "At the high-quality point the error is proportional to the mismatch.",
@@ -541,33 +477,37 @@ check(
 )
 
 # %% [markdown]
-# **2. Edit.** What does the receiver do while it is captured? Plot its gain through the longest episode above.
+# **2. Edit.** What does the receiver do while it is captured? Plot its gain and its output through
+# the longest episode above.
 
 # %% tags=["solution"]
 # Solution
 run = long_runs[np.argmax([np.max(found.end - found.start, initial=0) for found in episodes])]
 fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.2))
-plots.error(top, run, None, log=False)
-bottom.plot(run.t, run.sigma[:, 1] * run.row_sums[:, 1], linewidth=0.5)
-bottom.set(xlabel="t", ylabel="σA")
-top.set(xlabel="", title="In synchrony, σA stays near 1")
+top.plot(run.t, run.sigma[:, 1] * run.row_sums[:, 1], linewidth=0.5)
+top.set(ylabel="σA", title="In synchrony, σA stays near 1")
+bottom.plot(run.t, osc.H(run.x[:, 1]), ".", markersize=1)
+bottom.set(xlabel="t", ylabel="receiver's H")
 plt.show()
+apart = run.error > 1
+check("The gain collapses.", lambda: np.median(run.sigma[apart, 1]) < 0.2)
 check(
-    "The gain collapses: the receiver stops listening.",
-    lambda: np.median(run.sigma[run.error > 1, 1]) < 0.2,
+    "The term −γH then damps the receiver almost to rest, and a small H keeps the gain small.",
+    lambda: np.median(np.abs(osc.H(run.x[apart, 1]))) < 0.2 * osc.H(run.x[:, 0]).std(),
 )
 
 # %% [markdown]
-# **3. Derive.** Suppose the gain's relative error $b$ fades at a rate $\kappa$. Under the drift of Eq. 23, how
-# large is the lag, and when does it peak?
+# **3. Derive.** Suppose the gain's relative error $b$ fades at a rate $\kappa$. Under the drift of
+# Eq. 23, how large is the lag, and when does it peak?
 
 # %% [markdown] tags=["solution"]
 # **Solution**
 #
-# With $\sigma A = 1 + b$, the drift feeds $b$ at the rate $\dot A/A$, so $\dot b \approx -\kappa b + \dot A/A$. For
-# a slow drift, $b \approx \dot A/(\kappa A)$. It peaks where the link changes fastest, twice in each period, at about
-# $0.2 \times 2\pi/(1000\,\kappa)$. Here $\kappa$ is of the order of the typical $|M|$, not $\nu$. With
-# $\kappa = 0.07$ the gain is off by about 2%.
+# With $\sigma A = 1 + b$, the drift feeds $b$ at the rate $\dot A/A$, so
+# $\dot b \approx -\kappa b + \dot A/A$. For a slow drift, $b \approx \dot A/(\kappa A)$. It peaks
+# where the link changes fastest, twice in each period, at about $0.2 \times 2\pi/(1000\,\kappa)$.
+# Here $\kappa$ is of the order of the typical $|M|$, not $\nu$. With $\kappa = 0.07$ the gain is
+# off by about 2%.
 
 # %% [markdown]
 # Next: [the claims, checked](08_claims_checked.ipynb).

@@ -1,13 +1,15 @@
 # %% [markdown]
 # # 8. The claims, checked
 #
-# Which of the paper's results do we reproduce? This chapter recomputes each one and gives a verdict.
+# Which of the paper's results do we reproduce? This chapter recomputes each one and gives a
+# verdict.
 #
 # - **Confirmed:** we find what the paper says.
 # - **Refined:** the idea holds, but a number or a condition needs correcting.
 # - **Not reproduced:** we find something else. The linked chapter shows why we trust our result.
 #
-# Each verdict follows from a rule that you can read in the code. In a hurry? Skip to [the table](#the-table).
+# Each verdict follows from a rule that you can read in the code. In a hurry? Skip to
+# [the table](#the-table).
 
 # %%
 from collections import Counter
@@ -81,10 +83,8 @@ claim(
 )
 
 ring = ah.Network(nx.cycle_graph(6))
-growth, modes = (
-    ah.growth_rate(osc, ring, 3.5, 0.3, seed=seed),
-    ah.msf(osc, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed),
-)
+growth = ah.growth_rate(osc, ring, 3.5, 0.3, seed=seed)
+modes = ah.msf(osc, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed)
 ours = f"a ring of 6 grows at {growth.value:.4f} ± {growth.stderr:.4f}; largest M {modes.value.max():.4f}"
 claim(
     "One function M(ξ) decides for any network",
@@ -138,14 +138,14 @@ best_t, best_p = (
     for options in ({"seed": seed}, {"orbits": orbits})
 )
 claim(
-    "Adaptation always lowers $s_t$",
+    "In this example, adaptation lowers $s_t$",
     "yes",
     f"at most {best_t:.0f} in nine schemes, against {s_t.mean():.0f}",
     5,
     best_t < s_t.mean(),
 )
 claim(
-    "Adaptation always lowers $s_p$",
+    "In this example, adaptation lowers $s_p$",
     "yes",
     f"up to {best_p:.2f}, against {s_p:.2f}",
     5,
@@ -159,10 +159,8 @@ lower_ends = np.array(
         for s in seeds
     ]
 )
-limit_t, limit_p = (
-    ah.stable_ranges(osc, slow, duration=3e4, seed=seed)[-1][1] / lower_ends,
-    ratio(slow, orbits=orbits),
-)
+limit_t = ah.stable_ranges(osc, slow, duration=3e4, seed=seed)[-1][1] / lower_ends
+limit_p = ratio(slow, orbits=orbits)
 agree = abs(limit_t.mean() / s_t.mean() - 1) < 0.05, abs(limit_p / s_p - 1) < 0.05
 ours = f"at ν = {slow}, $s_p$ is {limit_p:.2f} but $s_t$ is {mean_and_error(limit_t, 1)}"
 claim(
@@ -193,17 +191,19 @@ claim(
 )
 
 gammas, nus = (1 - np.random.default_rng(seed).random((2, 500))) * [[22], [6]]
-theory, found = (
-    ah.regime(osc, gammas, nus, duration=3e4, seed=seed),
-    ah.classify(osc, gammas, nus, seed=seed).labels,
-)
+theory = ah.regime(osc, gammas, nus, duration=3e4, seed=seed)
+found = ah.classify(osc, gammas, nus, seed=seed).labels
 ours = f"{mean_and_error(100 * (theory == found), 1)}% of {len(found)} labels agree"
+inside = found[theory == "stable"] == "stable"
+ours += f", but only {inside.sum()} of {len(inside)} in the stable region"
+overall = np.mean(theory == found) > 0.85
 claim(
     "Nonlinear runs match the three regions",
     "well, with a few strays",
     ours,
     5,
-    np.mean(theory == found) > 0.85,
+    overall and inside.mean() > 0.8,
+    overall,
 )
 
 synchronizes = np.isin(theory, ["stable", "bubbling"])
@@ -284,15 +284,18 @@ for figure, point in (4, (5, 2.5)), (6, (2, 1)):
         typical.sign < 0 < worst.sign,
     )
 
-curves, nearest = [KDTree(orbit.x) for orbit in orbits], []
+curves, nearest, quiet = [KDTree(orbit.x) for orbit in orbits], [], []
 for s in seeds:
     run = ah.simulate(osc, pair, 5, 2.5, duration=1e5, mismatch={"a": 1e-3}, interval=0.5, seed=s)
+    quiet.append(100 * np.mean(run.error < 0.05))
     for start in ah.find_bursts(run).start:
         approach = run.x[(run.t > start - 50) & (run.t <= start), 0]
         nearest.append(orbits[np.argmin([curve.query(approach)[0].mean() for curve in curves])])
+ours = f"it is for {mean_and_error(quiet, 2)}% of the time"
+claim("Between Fig. 4's bursts, E is below 0.05", "yes", ours, 7, np.mean(quiet) > 95)
 blamed, times = Counter(nearest).most_common(1)[0]
 claim(
-    "Its bursts grow along a period-4 orbit",
+    "Fig. 4's bursts grow along a period-4 orbit",
     "one example",
     f"{times} of {len(nearest)} follow the {blamed.label}",
     7,
@@ -316,7 +319,9 @@ claim(
 episodes = [ah.find_bursts(run, threshold=1.0) for run in runs]
 captured = np.array([np.any(found.end - found.start >= 2000) for found in episodes])
 ours = f"{mean_and_error(100 * captured, 0)}% of those runs stay apart for 2,000 time units or more"
-claim("No capture by a desynchronized state", "none seen", ours, 7, not captured.any())
+claim(
+    "Bursts are short, with no capture by another state", "none seen", ours, 7, not captured.any()
+)
 
 # %% [markdown]
 # ## The table
@@ -337,11 +342,12 @@ rows = [
 plots.table(["claim", "the paper", "here", "verdict", "chapter"], rows)
 
 # %% [markdown]
-# The paper's method and its main conclusions stand: the master stability function carries over to adaptive
-# coupling, and bubbling rules out much of what it calls stable.
+# The paper's method and its main conclusions stand: the master stability function carries over to
+# adaptive coupling, and bubbling rules out much of what it calls stable.
 #
-# **Predict first.** Could the gap in $s_t$ be no more than the noise of a short run? Below are the estimates from
-# eight different orbits. Shorten the runs, and see whether they reach the paper's value.
+# **Predict first.** Could the gap in $s_t$ be no more than the noise of a short run? Below are the
+# estimates from eight different orbits. Shorten the runs, and see whether they reach the paper's
+# value.
 
 
 # %%
@@ -378,7 +384,9 @@ controls.explore(draw, duration=controls.slider("length of each run", 100, 10000
 # | after Eq. 14 | $\xi^-$ paired with $\alpha_{\min}$, and $\xi^+$ with $\alpha_{\max}$ | the other way round, as in Eq. 20 | [3](03_master_stability.ipynb) |
 # | before Eq. 15 | it replaces Eq. 8b | Eq. 8a, the equation for $p$ | [6](06_generalized_scheme.ipynb) |
 # | Eq. 21b | $\sigma A H(x_2) - H(x_1)$ | $\sigma A H(x_1) - H(x_2)$ | [1](01_model.ipynb) |
+# | text on Fig. 5 | $\xi^+$ is the largest $\xi$ with $M > 0$ | with $M < 0$ | [6](06_generalized_scheme.ipynb) |
 # | text on Fig. 4 | the growing burst is in inset (b) | inset (a), as in the caption | [7](07_drift_bursts.ipynb) |
+# | Appendix I | it linearises Eqs. 8a and 15 | Eqs. 8b and 15 | [6](06_generalized_scheme.ipynb) |
 # | Appendix I | $\beta'$ scaled by $k_i$ | $k_i^2$, as in the main text | [6](06_generalized_scheme.ipynb) |
 #
 # Next: [your network](09_your_network.ipynb).

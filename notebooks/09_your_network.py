@@ -1,9 +1,9 @@
 # %% [markdown]
 # # 9. Your network
 #
-# Will your network synchronize, for which $\gamma$, and will it bubble? One call answers. You will then confirm
-# the answer by simulation, extend the theory to one-way links, choose $\nu$ and $\phi$ for a given drift, and
-# load a network from a file.
+# Will your network synchronize, for which $\gamma$, and will it bubble? One call answers. You will
+# then confirm the answer by simulation, extend the theory to one-way links, choose $\nu$ and $\phi$
+# for a given drift, and load a network from a file.
 
 # %%
 import matplotlib.pyplot as plt
@@ -18,17 +18,16 @@ plots.use_style()
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
-net = ah.Network(
-    nx.karate_club_graph(), weight=None
-)  # or ah.Network(matrix), or ah.Network.read("links.csv")
+# Or ah.Network(matrix), or ah.Network.read("links.csv").
+net = ah.Network(nx.karate_club_graph(), weight=None)
 nu = 0.1 * tempo
 seed = 0
 
 # %% [markdown]
 # ## The report
 #
-# Our example is a classic of network science: the friendships in a karate club, as recorded by W. W. Zachary in
-# 1977 and shipped with networkx.
+# Our example is a classic of network science: the friendships in a karate club, as recorded by W.
+# W. Zachary in 1977 and shipped with networkx.
 
 # %%
 check = ah.Checker((osc, nu, net.size, net.row_sums.sum()) == (ah.rossler(), 0.1, 34, 156))
@@ -36,8 +35,12 @@ found = ah.assess(osc, net, nu=nu, seed=seed)
 found
 
 # %% [markdown]
-# This is Eq. 20 at work. The club has two factions, and the mode that sets one against the other has $\alpha$ near
-# 1. It needs a large $\gamma$, while the mode at the other end of the spectrum limits how large. By hand:
+# The *margin* is the factor by which the recommended $\gamma$ can be raised or lowered and stay in
+# its range.
+#
+# This is Eq. 20 at work. The club has two factions, and the mode that sets one against the other
+# has $\alpha$ near 1. It needs a large $\gamma$, while the mode at the other end of the spectrum
+# limits how large. By hand:
 
 # %%
 weakest, strongest = 1 - net.eigenvalues.real[[-1, 0]]
@@ -54,8 +57,8 @@ check(
 )
 
 # %% [markdown]
-# `assess` also copes with a stable set in several pieces, with complex eigenvalues, and with sparse symmetric
-# networks of 100,000 nodes and more. When there is no answer, it says why.
+# `assess` also copes with a stable set in several pieces, with complex eigenvalues, and with sparse
+# symmetric networks of 100,000 nodes and more. When there is no answer, it says why.
 
 # %%
 two_bosses = nx.DiGraph([("north", "relay"), ("south", "relay"), ("relay", "base")])
@@ -65,8 +68,8 @@ for graph in nx.path_graph(12), two_bosses:
 # %% [markdown]
 # ## Confirm it by simulation
 #
-# Take your network, a ring of one-way links, and a grid led by a maestro. Run each at the recommended $\gamma$, at
-# half the least stable $\gamma$, and at one and a half times the greatest.
+# Take your network, a ring of one-way links, and a grid led by a maestro. Run each at the
+# recommended $\gamma$, at half the least stable $\gamma$, and at one and a half times the greatest.
 
 # %%
 led = nx.DiGraph(nx.grid_2d_graph(2, 3))
@@ -93,16 +96,8 @@ for ax, (name, network) in zip(axes, examples.items(), strict=True):
         tried.items(), ("C1", plots.COLOURS["stable"], "C0"), strict=True
     ):
         if 0 < gamma < np.inf:
-            run = ah.simulate(
-                osc,
-                network,
-                gamma,
-                nu,
-                duration=2000 / tempo,
-                displacement=1e-6,
-                seed=seed,
-                interval=10 / tempo,
-            )
+            record = {"duration": 2000 / tempo, "seed": seed, "interval": 10 / tempo}
+            run = ah.simulate(osc, network, gamma, nu, displacement=1e-6, **record)
             plots.error(ax, run, None, color=colour, label=f"{label}, γ = {gamma:.2g}")
             outcomes.append(
                 run.error.min() < 1e-10 if label == "recommended" else run.error.max() > 0.1
@@ -113,27 +108,28 @@ plt.show()
 check("All nine runs do as predicted.", len(outcomes) == 9 and all(outcomes))
 
 # %% [markdown]
-# The stable runs fall until they meet round-off. Of the others, linear theory says only that they leave. They may
-# then settle in some other state, even one in which $E$ is fairly small.
+# The stable runs fall until they meet round-off. Where the network bubbles, even round-off can set
+# off a tiny burst. Of the other runs, linear theory says only that they leave. A small $E$ at the
+# end need not mean synchrony: with too strong a coupling the gains may collapse, and the nodes then
+# all but stop oscillating.
 #
 # ## One-way links
 #
 # The paper keeps to real eigenvalues. With one-way links $\alpha$ may be complex, and so may
-# $\xi = \gamma(1-\alpha)$. The master equation holds just the same, and the stable range becomes a stable *region*
-# of the complex plane.
+# $\xi = \gamma(1-\alpha)$. The master equation holds just the same, and the stable range becomes a
+# stable *region* of the complex plane.
 #
-# A one-way ring of $N$ nodes has $\alpha = e^{2\pi i k/N}$. Its modes lie on a circle of radius $\gamma$ that passes
-# through the origin, and the longer the ring, the nearer its first mode comes to the imaginary axis. There the
-# coupling only turns an error round, and does not damp it.
+# A one-way ring of $N$ nodes has $\alpha = e^{2\pi i k/N}$. Its modes lie on a circle of radius
+# $\gamma$ that passes through the origin, and the longer the ring, the nearer its first mode comes
+# to the imaginary axis. There the coupling only turns an error round, and does not damp it.
 #
-# **Predict first.** A two-way ring of 15 can synchronize at this $\nu$. How long can a one-way ring be?
+# **Predict first.** A two-way ring of 15 can synchronize at this $\nu$. How long can a one-way ring
+# be?
 
 # %%
 x, y = tempo * 6 * np.linspace(0, 1, 48) ** 1.5, tempo * np.linspace(0, 3, 25)
-typical, worst = (
-    ah.msf(osc, x + 1j * y[:, None], nu, seed=seed),
-    ah.msf(osc, x + 1j * y[:, None], nu, orbits=ah.invariant_sets(osc)),
-)
+typical = ah.msf(osc, x + 1j * y[:, None], nu, seed=seed)
+worst = ah.msf(osc, x + 1j * y[:, None], nu, orbits=ah.invariant_sets(osc))
 
 
 def one_way_ring(size):
@@ -149,13 +145,8 @@ def draw(fig, size, gamma):
     for side in 1, -1:
         plots.regime_map(left, x, side * y, typical, worst)
     left.plot((gamma * (1 - ring.eigenvalues)).real, (gamma * (1 - ring.eigenvalues)).imag, "ko")
-    left.set(
-        xlabel="Re ξ",
-        ylabel="Im ξ",
-        xlim=(0, x[-1]),
-        ylim=(-y[-1], y[-1]),
-        title="Blue: high quality; orange: bubbling",
-    )
+    left.set(xlabel="Re ξ", ylabel="Im ξ", xlim=(0, x[-1]), ylim=(-y[-1], y[-1]))
+    left.set_title("Blue: high quality; orange: bubbling")
     plots.error(right, run, None)
     right.set(ylim=(1e-14, 30), title="The nonlinear ring")
 
@@ -167,7 +158,8 @@ controls.explore(
 )
 
 # %% [markdown]
-# For each size, give the ring its best chance: the $\gamma$ at which its worst mode has the lowest $M$.
+# For each size, give the ring its best chance: the $\gamma$ at which its worst mode has the lowest
+# $M$.
 
 # %%
 sizes, gammas = np.arange(3, 12), tempo * np.geomspace(0.3, 3, 24)
@@ -218,9 +210,10 @@ check(
 # ## Choosing ν and φ
 #
 # A fast gain follows the drift better, but too fast a gain leaves the network no room
-# ([chapter 6](06_generalized_scheme.ipynb)). `ah.tune` tries a grid of schemes. It assesses each, simulates it with
-# every link drifting, and picks the widest margin in $\gamma$ among those that keep the mean $E$ within a
-# tolerance (dotted). It avoids a scheme that bubbles if it can. Here is a ring of six under a fast and a slow drift.
+# ([chapter 6](06_generalized_scheme.ipynb)). `ah.tune` tries a grid of schemes. It assesses each,
+# simulates it with every link drifting, and picks the widest margin in $\gamma$ among those that
+# keep the mean $E$ within a tolerance (dotted). It avoids a scheme that bubbles if it can. Here is
+# a ring of six under a fast and a slow drift.
 
 # %%
 fig, axes = plt.subplots(1, 2, sharey=True)
@@ -256,10 +249,11 @@ check(
 # %% [markdown]
 # ## Your own file
 #
-# `ah.Network.read` takes edge lists and matrices as text, MatrixMarket, GraphML, GML and `.mat`. It works out the
-# separator, the header and the encoding, and tells you how it understood the file. **Check the direction.** In a
-# matrix, row $i$ and column $j$ hold the link *from $j$ to $i$*; pass `transpose=True` if yours is the other way
-# round. [The page on networks](../docs/networks.md) lists the options and limits.
+# `ah.Network.read` takes edge lists and matrices as text, MatrixMarket, GraphML, GML and `.mat`. It
+# works out the separator, the header and the encoding, and tells you how it understood the file.
+# **Check the direction.** In a matrix, row $i$ and column $j$ hold the link *from $j$ to $i$*; pass
+# `transpose=True` if yours is the other way round. [The page on networks](../docs/networks.md)
+# lists the options and limits.
 
 # %%
 saved_by_a_spreadsheet = (
@@ -269,7 +263,8 @@ towns = ah.Network.read(saved_by_a_spreadsheet, name="towns.csv")
 towns
 
 # %% [markdown]
-# Or upload a file here. It is assessed with the oscillator and the $\nu$ from the top of this chapter.
+# Or upload a file here. It is assessed with the oscillator and the $\nu$ from the top of this
+# chapter.
 
 # %%
 controls.upload(lambda network: ah.assess(osc, network, nu=nu, seed=seed), start=towns)
@@ -277,8 +272,8 @@ controls.upload(lambda network: ah.assess(osc, network, nu=nu, seed=seed), start
 # %% [markdown]
 # ## On your own
 #
-# - Which single new friendship would help the karate club most? Try the pairs that `nx.non_edges` gives, and
-#   compare the spread from `eigenvalue_range`. Can a few links end its bubbling?
+# - Which single new friendship would help the karate club most? Try the pairs that `nx.non_edges`
+#   gives, and compare the spread from `eigenvalue_range`. Can a few links end its bubbling?
 # - Make one member a maestro. Does it matter who?
 # - Add one reverse link to a one-way ring that is just too long.
 #

@@ -1,9 +1,10 @@
 # %% [markdown]
 # # 10. Your oscillator
 #
-# Nothing in the method is special to Rössler. Type your own equations in the cell below and run all. You get the
-# attractor, the master stability function, the periodic orbits, the bubbling map, and a simulation to confirm it.
-# The rest of the chapter tours other systems, and what happens when one is not chaotic.
+# Nothing in the method is special to Rössler. Type your own equations in the cell below and run
+# all. You get the attractor, the master stability function, the periodic orbits, the bubbling map,
+# and a simulation to confirm it. The rest of the chapter tours other systems, and what happens when
+# one is not chaotic.
 
 # %%
 import matplotlib.pyplot as plt
@@ -28,8 +29,9 @@ seed = 0
 
 # %% [markdown]
 # The example is a simple chaotic circuit: three integrators and a saturating amplifier, here
-# running at a thousand radians a second. The function is called once, on symbols, which gives the Jacobian and the
-# compiled code. The time scale, the step and a section are then found from the motion itself.
+# running at a thousand radians a second. The function is called once, on symbols, which gives the
+# Jacobian and the compiled code. The time scale, the step and a section are then found from the
+# motion itself.
 #
 # ## The attractor and its orbits
 
@@ -61,8 +63,8 @@ plt.show()
 # %% [markdown]
 # ## The map, and a simulation
 #
-# The left panel is Fig. 1 for this system, and the right one is Fig. 3, with simulated pairs as symbols. If the
-# interesting part is off the edge, change `xi_max` and `nu_max`.
+# The left panel is Fig. 1 for this system, and the right one is Fig. 3, with simulated pairs as
+# symbols. If the interesting part is off the edge, change `xi_max` and `nu_max`.
 
 # %%
 xi_max, nu_max = 10 * tempo, 1.5 * tempo
@@ -87,33 +89,24 @@ plt.show()
 theory = ah.regime(osc, gammas, rates, orbits=sets, seed=seed)
 decided = (theory != "marginal") & (simulated != "undecided")
 same_side = ((theory == "unstable") == (simulated == "unstable"))[decided]
-print(
-    f"Of {decided.sum()} points where both give a verdict, {same_side.sum()} agree on whether the pair synchronizes,"
-)
-print(f"and {np.sum(theory == simulated)} agree on the full label.")
+print(f"Theory and simulation both give a verdict at {decided.sum()} points.")
+print(f"{same_side.sum()} agree on synchrony, and {np.sum(theory == simulated)} on the full label.")
 check("Nine in ten agree on whether it synchronizes.", same_side.mean() >= 0.9)
 
 # %% [markdown]
-# As in [chapter 5](05_bubbling_map.ipynb), a fixed threshold on $E$ blurs the line between stable and bubbling.
+# As in [chapter 5](05_bubbling_map.ipynb), a fixed threshold on $E$ blurs the line between stable
+# and bubbling.
 #
-# **Predict first.** Move $\xi$ across the map's borders. How does the error of a slightly mismatched receiver look
-# on each side?
+# **Predict first.** Move $\xi$ across the map's borders. How does the error of a slightly
+# mismatched receiver look on each side?
 
 # %%
 imperfection = {"mismatch": {name: 1e-3 for name in list(osc.parameters)[:1]}, "displacement": 1e-4}
 
 
 def draw(fig, gamma, rate):
-    run = ah.simulate(
-        osc,
-        ah.Network.pair(),
-        gamma,
-        rate,
-        duration=400 * found.cycle,
-        seed=seed,
-        interval=found.cycle,
-        **imperfection,
-    )
+    record = {"duration": 400 * found.cycle, "seed": seed, "interval": found.cycle}
+    run = ah.simulate(osc, ah.Network.pair(), gamma, rate, **imperfection, **record)
     left, right = fig.subplots(1, 2, width_ratios=[2, 3])
     plots.regime_map(left, xi, nu, typical, worst)
     left.plot(gamma, rate, "k*", markersize=11, clip_on=False)
@@ -131,9 +124,10 @@ controls.explore(
 # %% [markdown]
 # ## Writing the equations
 #
-# Use arithmetic, powers, `abs`, and the elementary functions of numpy or math. Return a tuple, a list or an array.
-# Constants may come from the notebook, and are read when you build the `Oscillator`. What cannot be traced gets a
-# message that shows another way to write it. [The page on oscillators](../docs/oscillators.md) has the details.
+# Use arithmetic, powers, `abs`, and the elementary functions of numpy or math. Return a tuple, a
+# list or an array. Constants may come from the notebook, and are read when you build the
+# `Oscillator`. What cannot be traced gets a message that shows another way to write it.
+# [The page on oscillators](../docs/oscillators.md) has the details.
 
 
 # %%
@@ -149,8 +143,9 @@ except TypeError as error:
 # %% [markdown]
 # ## The built-in systems
 #
-# Each is defined just as yours is. An equilibrium that lies in the attractor can cause bubbling like any periodic
-# orbit, as the paper points out. For Lorenz it is the origin, and it is by far the hardest to hold.
+# Each is defined just as yours is. An equilibrium that lies in the attractor can cause bubbling
+# like any periodic orbit, as the paper points out. For Lorenz it is the origin, and it is by far
+# the hardest to hold.
 
 # %%
 rows = {}
@@ -166,25 +161,23 @@ for system in ah.rossler(), ah.lorenz(), ah.chen(), ah.chua(), ah.hindmarsh_rose
         report.limits[0].orbit.label,
     )
 check.always("Lorenz's origin sets its border.", rows["lorenz"][-1].startswith("equilibrium"))
-plots.table(
-    [
-        "system",
-        "output and drive",
-        "stable ξ, no adaptation",
-        "high quality, to period 2",
-        "lower end set by",
-    ],
-    rows.values(),
-)
+header = [
+    "system",
+    "output and drive",
+    "stable ξ, no adaptation",
+    "high quality, to period 2",
+    "lower end set by",
+]
+plots.table(header, rows.values())
 
 # %% [markdown]
 # ## What to send, and where to push
 #
-# The choice of output and drive matters more than any other. Here are all nine for Lorenz. Each is a new set of
-# equations, so the first run takes a while to compile them.
+# The choice of output and drive matters more than any other. Here are all nine for Lorenz. Each is
+# a new set of equations, so the first run takes a while to compile them.
 
 # %%
-lorenz, xi = ah.lorenz(), np.geomspace(0.5, 100, 48)
+lorenz, couplings = ah.lorenz(), np.geomspace(0.5, 100, 48)
 fig, axes = plt.subplots(3, 3, sharex=True, sharey=True, figsize=(8, 5.6))
 for row, drive in zip(axes, lorenz.states, strict=True):
     for ax, output in zip(row, lorenz.states, strict=True):
@@ -192,7 +185,7 @@ for row, drive in zip(axes, lorenz.states, strict=True):
         for rate, colour in (None, "C0"), (2.0, "C1"):
             plots.msf_curve(
                 ax,
-                ah.msf(variant, xi, rate, duration=400, seed=seed),
+                ah.msf(variant, couplings, rate, duration=400, seed=seed),
                 color=colour,
                 label=f"ν = {rate:g}" if rate else "no adaptation",
             )
@@ -205,8 +198,8 @@ plt.show()
 # %% [markdown]
 # ## Four dimensions
 #
-# Rössler's hyperchaotic system has two unstable directions, and one signal must tame both. The output can be any
-# function of the state, and the drive any vector. Here each mixes two variables.
+# Rössler's hyperchaotic system has two unstable directions, and one signal must tame both. The
+# output can be any function of the state, and the drive any vector. Here each mixes two variables.
 
 
 # %%
@@ -229,16 +222,8 @@ for rate, colour in (None, "C0"), (0.03, "C1"):
     plots.msf_curve(
         middle, ah.msf(hyper, np.linspace(0, 14, 48), rate, duration=5000, seed=seed), color=colour
     )
-    run = ah.simulate(
-        hyper,
-        ah.Network.pair(),
-        6.0,
-        rate,
-        duration=2000,
-        displacement=1e-8,
-        seed=seed,
-        interval=10,
-    )
+    record = {"duration": 2000, "seed": seed, "interval": 10}
+    run = ah.simulate(hyper, ah.Network.pair(), 6.0, rate, displacement=1e-8, **record)
     plots.error(right, run, None, color=colour, label=f"ν = {rate:g}" if rate else "no adaptation")
 middle.set(title="M", ylim=(-0.08, 0.2))
 right.set_title("A pair at γ = 6")
@@ -254,9 +239,9 @@ check.always(
 #
 # ## When it is not chaotic
 #
-# A **limit cycle** has one orbit, so nothing can bubble. With no coupling $M$ is zero, since a shift in phase neither
-# grows nor decays. At a **fixed point** $M$ comes from the eigenvalues there. And an **output that is zero** leaves
-# the gain nothing to work with, which is an error.
+# A **limit cycle** has one orbit, so nothing can bubble. With no coupling $M$ is zero, since a
+# shift in phase neither grows nor decays. At a **fixed point** $M$ comes from the eigenvalues
+# there. And an **output that is zero** leaves the gain nothing to work with, which is an error.
 
 # %%
 for system in ah.rossler(c=2.5), ah.lorenz(rho=10):
@@ -272,8 +257,10 @@ except ValueError as error:
 # %% [markdown]
 # ## On your own
 #
-# - Put your oscillator into the top cell of chapters 1 to 7, or of [chapter 9](09_your_network.ipynb).
-# - Send a nonlinear function of the state, such as `lambda x, y, z: np.tanh(x)`. Does saturation help or harm?
+# - Put your oscillator into the top cell of chapters 1 to 7, or of
+#   [chapter 9](09_your_network.ipynb).
+# - Send a nonlinear function of the state, such as `lambda x, y, z: np.tanh(x)`. Does saturation
+#   help or harm?
 # - Add a constant to the output. It changes nothing without adaptation. Why does it with?
 #
 # Back to [the start](00_start_here.ipynb).

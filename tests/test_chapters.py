@@ -18,10 +18,11 @@ TAUGHT = ["01", "02", "03", "04", "05", "06", "07"]
 NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
     "$s_p$ without adaptation": "not reproduced",
-    "Adaptation always lowers $s_p$": "not reproduced",
+    "In this example, adaptation lowers $s_p$": "not reproduced",
     "At φ = 2 the gain's error decays if ν > λ₀": "not reproduced",
-    "No capture by a desynchronized state": "not reproduced",
+    "Bursts are short, with no capture by another state": "not reproduced",
     "As ν → 0, both ratios tend to those without adaptation": "refined",
+    "Nonlinear runs match the three regions": "refined",
     "A band of ν has no high-quality synchrony": "refined",
     "At φ = 2 the stable range is that without adaptation": "refined",
 }
