@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from IPython.display import Markdown
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
@@ -200,6 +201,7 @@ def regime_key() -> list[Patch]:
 
 
 def _png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", pil_kwargs={"compress_level": 3})
+    buffer, canvas = io.BytesIO(), figure.canvas
+    canvas = canvas if isinstance(canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas.print_png(buffer, pil_kwargs={"compress_level": 3})  # savefig would draw it twice
     return buffer.getvalue()

@@ -168,6 +168,35 @@ claim(
 )
 
 # %% [markdown]
+# **Predict first.** The paper's $s_t$ without adaptation is far below ours. Could the gap be no
+# more than the noise of a short run? Below are the estimates from eight different orbits. Shorten
+# the runs, and see whether they reach the paper's value.
+
+
+# %%
+def draw(fig, duration):
+    xi = np.concatenate([np.linspace(0.02, 0.4, 12), np.linspace(4.2, 4.8, 4)])
+    curves = [ah.msf(osc, xi, duration=duration, seed=seed + s).value for s in range(8)]
+    ratios = [
+        np.interp(0, M[12:], xi[12:]) / np.interp(0, -np.minimum.accumulate(M[:12]), xi[:12])
+        for M in curves
+    ]
+    ax = fig.subplots()
+    ax.plot(range(1, 9), ratios, "o", label=f"runs of length {duration:,.0f}")
+    ax.axhline(s_t.mean(), color="0.5", label="our long runs")
+    ax.axhline(23.5, color="C1", linestyle="--", label="the paper")
+    ax.set(
+        xlabel="orbit",
+        ylabel="synchronizability without adaptation",
+        xlim=(0.5, 8.5),
+        ylim=(10, 60),
+    )
+    ax.legend(ncols=3, loc="upper left")
+
+
+controls.explore(draw, duration=controls.slider("length of each run", 100, 10000, 2000, log=True))
+
+# %% [markdown]
 # ## The bubbling map
 
 
@@ -345,35 +374,6 @@ plots.table(["claim", "the paper", "here", "verdict", "chapter"], rows)
 # The paper's method and its main conclusions stand: the master stability function carries over to
 # adaptive coupling, and bubbling rules out much of what it calls stable.
 #
-# **Predict first.** Could the gap in $s_t$ be no more than the noise of a short run? Below are the
-# estimates from eight different orbits. Shorten the runs, and see whether they reach the paper's
-# value.
-
-
-# %%
-def draw(fig, duration):
-    xi = np.concatenate([np.linspace(0.02, 0.4, 12), np.linspace(4.2, 4.8, 4)])
-    curves = [ah.msf(osc, xi, duration=duration, seed=seed + s).value for s in range(8)]
-    ratios = [
-        np.interp(0, M[12:], xi[12:]) / np.interp(0, -np.minimum.accumulate(M[:12]), xi[:12])
-        for M in curves
-    ]
-    ax = fig.subplots()
-    ax.plot(range(1, 9), ratios, "o", label=f"runs of length {duration:,.0f}")
-    ax.axhline(s_t.mean(), color="0.5", label="our long runs")
-    ax.axhline(23.5, color="C1", linestyle="--", label="the paper")
-    ax.set(
-        xlabel="orbit",
-        ylabel="synchronizability without adaptation",
-        xlim=(0.5, 8.5),
-        ylim=(10, 60),
-    )
-    ax.legend(ncols=3, loc="upper left")
-
-
-controls.explore(draw, duration=controls.slider("length of each run", 100, 10000, 2000, log=True))
-
-# %% [markdown]
 # ## Misprints
 #
 # None of these affects the paper's results. The chapters use the forms on the right.
