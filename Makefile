@@ -10,11 +10,13 @@ lab: $(VENV)/.installed-reader
 	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/00_start_here.ipynb
 
 test: export ADAPTSYNC_STRICT = 1
+# The two workers fill the cores already, and idle BLAS threads would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 	$(if $(NOTEBOOKS),$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env $(NOTEBOOKS))
 
 notebooks: $(VENV)/.installed-reader
@@ -44,7 +46,7 @@ EXTRAS_browser := [browser,book]
 
 # heyoka's source release needs a C++ toolchain and LLVM, so take only its wheels.
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --only-binary heyoka -e ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --only-binary heyoka -e ".$(EXTRAS_$*)"
 	@touch $@
 
 $(BIN)/pip:

@@ -75,7 +75,8 @@ for ax, n in zip(axes, (1, 2, 4), strict=True):
     crossings = v[diagonal_crossings(n)]
     ax.plot(v[:-n], v[n:], ".", markersize=1)
     ax.axline((v[0], v[0]), slope=1, color="0.5", linewidth=0.7)
-    ax.plot(crossings, crossings, "o", color="C1", clip_on=False)
+    ax.plot(crossings, crossings, "o", color="C1")
+    ax.margins(0.04)
     ax.set(
         xlabel=f"{name}(i)", title=f"n = {n}" + f"; crossings: {len(crossings)}" * bool(is_a_map)
     )

@@ -39,22 +39,20 @@ effort, repeats = ("full run", 5) if full else ("quick run", 1)
 pair, sets = ah.Network.pair(), ah.invariant_sets(osc)
 
 
-def nearest(point, wanted):
-    """The nearest point of a grid that is clearly in the wanted regime, if there is one."""
-    grid = tempo * np.exp(np.mgrid[-0.7:2.3:16j, -2.3:1.4:12j]).reshape(2, -1)
-    side = 1 if wanted == "bubbling" else -1
-    fits = ah.msf(osc, *grid).value < -0.02 * tempo
-    fits &= side * ah.msf(osc, *grid, orbits=sets).value > 0.015 * tempo
-    return min(
-        map(tuple, grid.T[fits]),
-        key=lambda p: np.abs(np.log(np.divide(p, point))).sum(),
-        default=point,
-    )
+def nearest(point, candidates):
+    gaps = np.abs(np.log(candidates / point)).sum(axis=1)
+    return tuple(candidates[gaps.argmin()]) if len(candidates) else point
 
 
-if move_points:
-    points = tuple(map(nearest, points, ["bubbling", "bubbling", "stable"]))
-    burst_point, drift_point, good_point = points
+if move_points:  # to the nearest points of a grid that burst, or that are clearly stable
+    grid = tempo * np.exp(np.mgrid[-1.2:2.3:20j, -2.3:1.4:12j]).reshape(2, -1).T
+    grid = grid[ah.msf(osc, *grid.T).value < -0.015 * tempo]
+    trial = {"duration": duration / 5, "mismatch": {parameter: mismatch}, "threshold": threshold}
+    bursting = grid[ah.classify(osc, *grid.T, **trial).labels == "bubbling"]
+    safe = grid[ah.msf(osc, *grid.T, orbits=sets).value < -0.015 * tempo]
+    points = burst_point, drift_point, good_point = [
+        *map(nearest, points, [bursting, bursting, safe])
+    ]
     print("The points have moved to suit this oscillator. Set move_points = False to keep yours.")
 
 rows = []
@@ -226,7 +224,8 @@ found = [
 ]
 totals = np.array([sum(map(len, group)) for group in found])
 exposure = np.array([sum(bursts.exposure for bursts in group) for group in found])
-waits = np.sort(np.concatenate([bursts.waits for bursts in found[4]])) - lull
+ample = np.abs(totals - 400).argmin()  # enough bursts for a histogram, yet well apart
+waits = np.sort(np.concatenate([bursts.waits for bursts in found[ample]])) - lull
 culprit = orbits[exponents.worst]
 predicted = np.log(abs(culprit.multiplier)) / culprit.period / exponents.value
 
@@ -236,10 +235,12 @@ if len(waits) > 1:
     left.plot(waits, np.exp(-waits / waits.mean()), "C1--", label="exponential")
     plots.log_scale(left, "y")
     left.legend()
+else:
+    left.text(0.5, 0.5, "Too few bursts: raise the mismatch.", ha="center")
 left.set(
     xlabel="wait",
     ylabel="share of waits that are longer",
-    title=f"Waits at a mismatch of {sizes[4]:.1%}",
+    title=f"Waits at a mismatch of {sizes[ample]:.2%}",
 )
 seen = totals > 0
 rates = totals[seen] / exposure[seen]
@@ -261,6 +262,8 @@ if seen.any():
     right.margins(x=0.08)
     plots.log_scale(right, "x")
     plots.log_scale(right, "y")
+else:
+    right.text(0.5, 0.5, "No bursts.", ha="center", transform=right.transAxes)
 right.set(xlabel="mismatch δ", ylabel="bursts per unit time", title=f"The burst rate, {effort}")
 right.legend()
 plt.show()

@@ -17,6 +17,12 @@ from adaptsync_helpers import controls
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 PAPERS_OSCILLATOR = "osc = ah.rossler(a=0.2, b=0.2, c=7.0)"
+# Further edits of the settings cell, which keep the what-if runs of the slowest chapters short.
+SHORTER_RUNS = {
+    "03": ("duration = 1e4 / tempo", "duration = 2.5e3 / tempo"),
+    "05": ("count, duration = 500, 1e5 / tempo", "count, duration = 120, 2e4 / tempo"),
+    "07": ("period=1000 / tempo), 1e5 / tempo", "period=1000 / tempo), 3e4 / tempo"),
+}
 
 
 def assert_drawn(figure):
@@ -49,6 +55,10 @@ def run(chapter, oscillator=None):
     if oscillator:
         assert text.count(PAPERS_OSCILLATOR) == 1
         text = text.replace(PAPERS_OSCILLATOR, f"osc = {oscillator}")
+        if chapter in SHORTER_RUNS:
+            setting, shorter = SHORTER_RUNS[chapter]
+            assert text.count(setting) == 1
+            text = text.replace(setting, shorter)
     figures, explore, variables = [], controls.explore, {}
 
     def show():
