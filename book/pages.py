@@ -29,20 +29,14 @@ def fold_solutions(text: str) -> str:
     notebook = json.loads(text)
     for cell in notebook["cells"]:
         metadata = cell["metadata"]
-        if "solution" not in metadata.get("tags", []):
-            continue
-        # The first line only labels the fold in JupyterLab.
-        source = re.sub(r"\A[#* ]*Solution[.* ]*\n+", "", "".join(cell["source"]))
-        if cell["cell_type"] == "code":
+        if cell["cell_type"] == "code" and "solution" in metadata.get("tags", []):
+            # The first line only labels the fold in JupyterLab.
+            cell["source"] = "".join(cell["source"]).removeprefix("# Solution\n")
             metadata["tags"].append("hide-cell")
             metadata["mystnb"] = {
                 "code_prompt_show": "Show solution",
                 "code_prompt_hide": "Hide solution",
             }
-        else:  # myst-nb folds only code.
-            summary = "<summary>Show solution</summary>"
-            source = f'<details class="solution">{summary}\n\n{source}\n\n</details>'
-        cell["source"] = source
     return json.dumps(notebook)
 
 

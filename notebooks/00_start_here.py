@@ -159,4 +159,7 @@ controls.explore(
 # the same `seed`. Averages agree within their error bars. For help on any function, type `ah.msf?`
 # in a cell.
 #
+# Chapters 1 to 7 end with exercises. Run All shows the *output* of their folded solutions, so make
+# your prediction before you scroll past a question.
+#
 # Next: [the model](01_model.ipynb).

@@ -278,13 +278,15 @@ check("The gain settles at 1/0.7.", abs(run.sigma[-1, 1] - 1 / 0.7) < 1e-3)
 # $\dot\sigma_i = -r_i(\sigma_i r_i - H_i)/q_i$. Which familiar algorithm is that?
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # By the quotient rule, $\dot\sigma = (\dot p - \sigma\dot q)/q$. In the numerator,
 # $-\nu p + \nu\sigma q = 0$, which leaves $rH - \sigma r^2$. So
 # $\dot\sigma = -\frac{1}{2q}\,\partial_\sigma(\sigma r - H)^2$. This is gradient descent on the
 # present squared miss, with a step size divided by the signal's recent power: recursive least
 # squares with forgetting.
+#
+# </details>
 
 # %% [markdown]
 # Next: [linearisation](02_linearisation.ipynb).

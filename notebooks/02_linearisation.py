@@ -344,7 +344,7 @@ check("The network is unstable.", growth.value > 0)
 # and of a chain in which each node hears only the one before it.
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # All to all, $(A'c)_i = (\sum_j c_j - c_i)/(N-1)$. Any $c$ that sums to zero is an eigenvector with
 # $\alpha = -1/(N-1)$, so all modes share $\xi = \gamma N/(N-1)$.
@@ -353,6 +353,8 @@ check("The network is unstable.", growth.value > 0)
 # every $\alpha$ is 0 and a chain of any length is as stable as a pair. But it has only one
 # eigenvector, and a disturbance can swell greatly as it travels down the chain before it finally
 # decays.
+#
+# </details>
 
 # %% [markdown]
 # Next: [the master stability function](03_master_stability.ipynb).

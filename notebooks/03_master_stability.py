@@ -322,7 +322,7 @@ for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items()
 # constant $H$. Find $M(\xi)$ without adaptation. Then show that with adaptation no $\xi$ is stable.
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # Without adaptation $M = \lambda - \xi$. With it, $W = H^2/\nu$, so
 #
@@ -331,6 +331,8 @@ for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items()
 # and $J$ has a positive eigenvalue for every $\xi$. With a constant signal the gain can absorb any
 # error in the output, and the push vanishes. The scheme works only because $H$ varies: an error in
 # the state and an error in the gain then leave different traces.
+#
+# </details>
 
 # %% [markdown]
 # Next: [periodic orbits](04_periodic_orbits.ipynb).

@@ -314,13 +314,15 @@ check("It comes in two pieces, split by one orbit that just rises above zero.", 
 # small synchronization error grow during the visit?
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # The distance grows like $d\,e^{\lambda t}$ with $\lambda = \ln|\mu|/T$, so the visit lasts
 # $t = \ln(1/d)/\lambda$. Meanwhile the error grows by $e^{Mt} = d^{-M/\lambda}$. Close approaches
 # are rare, with a probability proportional to $d$, but they amplify without limit until the error
 # is no longer small. So however low the error's floor, bursts will come; they only come less often.
 # [Chapter 7](07_drift_bursts.ipynb) measures how often.
+#
+# </details>
 
 # %% [markdown]
 # Next: [the bubbling map](05_bubbling_map.ipynb).

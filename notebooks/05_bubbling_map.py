@@ -369,12 +369,14 @@ plt.show()
 # drift $M$ and variance $Dt$. What is the chance that it ever falls to $10^{-16}$ and locks?
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # The chance $P(y)$ of ever falling by $y$ obeys $\tfrac12 D P'' + M P' = 0$, with $P(0) = 1$ and
 # $P(\infty) = 0$. So $P = e^{-2My/D}$, and with $y = \ln 10^8$ it is $10^{-16M/D}$. For $M = 0.001$
 # and $D = 0.05$ that is about one half. Near the border, a naive test mislabels unstable points
 # about as often as not.
+#
+# </details>
 
 # %% [markdown]
 # Next: [the generalized scheme](06_generalized_scheme.ipynb).

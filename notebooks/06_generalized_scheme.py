@@ -339,7 +339,7 @@ plt.show()
 # linearisation.
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # The feed of $p$ is $(2-\phi)\,rH + (\phi-1)\,\sigma r^2$. In
 # $\dot\sigma = (\dot p - \sigma\dot q)/q$ the terms in $\nu$ cancel, which leaves
@@ -347,6 +347,8 @@ plt.show()
 # $$\dot\sigma = -(2-\phi)\,\frac{r\,(\sigma r - H)}{q}.$$
 #
 # This is the gradient descent of chapter 1's last exercise, with its step multiplied by $2-\phi$.
+#
+# </details>
 
 # %% [markdown]
 # Next: [drift and bursts](07_drift_bursts.ipynb).

@@ -504,13 +504,15 @@ check(
 # Eq. 23, how large is the lag, and when does it peak?
 
 # %% [markdown] tags=["solution"]
-# **Solution**
+# <details class="solution"><summary>Show solution</summary>
 #
 # With $\sigma A = 1 + b$, the drift feeds $b$ at the rate $\dot A/A$, so
 # $\dot b \approx -\kappa b + \dot A/A$. For a slow drift, $b \approx \dot A/(\kappa A)$. It peaks
 # where the link changes fastest, twice in each period, at about $0.2 \times 2\pi/(1000\,\kappa)$.
 # Here $\kappa$ is of the order of the typical $|M|$, not $\nu$. With $\kappa = 0.07$ the gain is
 # off by about 2%.
+#
+# </details>
 
 # %% [markdown]
 # Next: [the claims, checked](08_claims_checked.ipynb).

@@ -58,11 +58,10 @@ def read_chapter(script: Path) -> NotebookNode:
     for cell in notebook.cells:
         seen[cell.source] += 1
         cell.id = digest([cell.source, seen[cell.source]])
-        if "solution" in cell.metadata.get("tags", []):
-            cell.metadata.jupyter = {"source_hidden": True}
-            if cell.cell_type == "code":
-                cell.metadata.jupyter["outputs_hidden"] = True
-                cell.metadata.collapsed = True  # JupyterLab reads this in preference.
+        # Running a text cell would unfold it, so a solution in words folds itself, in HTML.
+        if cell.cell_type == "code" and "solution" in cell.metadata.get("tags", []):
+            cell.metadata.jupyter = {"source_hidden": True, "outputs_hidden": True}
+            cell.metadata.collapsed = True  # JupyterLab reads this in preference.
     return notebook
 
 

@@ -74,6 +74,9 @@ def test_chapter(chapter, open_notebook, pytestconfig):
         notebook.save_screenshots(folder, chapter)
 
     expect(solutions.locator(".cm-content:visible")).to_have_count(0)
+    expect(notebook.page.locator(".jp-MarkdownOutput details[open]")).to_have_count(0)
+    if "01" <= chapter[:2] <= "07":
+        expect(notebook.page.locator(".jp-MarkdownOutput details")).not_to_have_count(0)
     controls = notebook.controls()
     code = [
         cell["source"]
