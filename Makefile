@@ -16,7 +16,7 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2
 	$(if $(NOTEBOOKS),$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env $(NOTEBOOKS))
 
 notebooks: $(VENV)/.installed-reader
