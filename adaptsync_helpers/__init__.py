@@ -17,6 +17,7 @@ from .orbits import Orbit, Piercings, periodic_orbits, piercings
 from .oscillator import Oscillator
 from .protocol import Classification, classify
 from .ranges import regime, stable_ranges, synchronizability
+from .response import mismatch_response
 from .simulation import Run, simulate
 from .systems import chen, chua, hindmarsh_rose, lorenz, rossler
 from .tuning import Tuning, tune
@@ -49,6 +50,7 @@ __all__ = [
     "hindmarsh_rose",
     "invariant_sets",
     "lorenz",
+    "mismatch_response",
     "msf",
     "periodic_orbits",
     "piercings",

@@ -16,7 +16,6 @@ class Coupling:
     """`reach[k]` is the largest |DH DF^k Gamma|: the drive's effect on the output via k states."""
 
     output_rms: float
-    output_std: float
     reach: tuple[float, ...]
     xi_unit: float
 
@@ -55,4 +54,4 @@ def coupling_of(osc: Oscillator) -> Coupling:
     # A bursting system has a slow cycle, but its coupling must keep up with the spikes.
     rate = max(found.tempo, float(np.median(np.abs(np.linalg.eigvals(jacobian)).max(axis=1))) / 10)
     unit = next((rate ** (k + 1) / value for k, value in enumerate(reach) if value), rate)
-    return Coupling(rms, float(output.std()) if rms else 0.0, tuple(reach), float(f"{unit:.0e}"))
+    return Coupling(rms, tuple(reach), float(f"{unit:.0e}"))

@@ -77,7 +77,7 @@ def _refined(
 ) -> np.ndarray:
     """Halve the step until the exponent stops changing."""
     scale = coupling.output_rms or 1.0
-    weight = _periodic_weight(osc.H(orbit.x[:-1]) / scale, orbit.period, nu)
+    weight = periodic_weight(osc.H(orbit.x[:-1]) / scale, orbit.period, nu)
     arcs, points_per_call = _smooth_arcs(osc, orbit), LANES // (len(osc.states) + 1)
 
     def exponents(points: np.ndarray, substeps: int) -> np.ndarray:
@@ -103,7 +103,7 @@ def _refined(
     return result
 
 
-def _periodic_weight(output: np.ndarray, period: float, nu: np.ndarray) -> np.ndarray:
+def periodic_weight(output: np.ndarray, period: float, nu: np.ndarray) -> np.ndarray:
     """1 / <H²> at the start of the orbit: each harmonic of H² is divided by nu + i omega."""
     harmonics = np.fft.fft(output**2) / len(output)
     omega = 2 * np.pi * np.fft.fftfreq(len(output), period / len(output))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _validate
 from ._coupling import Coupling, coupling_of
+from ._flow import march
 from ._kernels.source import Z
 from ._tracing import derivative, trace
 from .attractors import Attractor, attractor
@@ -37,17 +39,21 @@ def choose_step(
     return np.full(step.shape, float(given))
 
 
+@functools.lru_cache(maxsize=256)
 def error_unit(osc: Oscillator) -> float:
     """The denominator of Eq. 22. At a fixed point, where that is zero, E is left unscaled."""
-    coupling = coupling_of(osc)
-    if attractor(osc).kind == "fixed point":
+    found, rms = attractor(osc), coupling_of(osc).output_rms
+    if found.kind == "fixed point":
         return 1.0
-    if coupling.output_std <= 1e-8 * coupling.output_rms:
+    # The survey's scattered points would leave 1% of noise in every E, so this takes a long run.
+    output = osc.H(march(osc, found.points[0], found.step, 10**6))
+    spread = float(output[np.isfinite(output)].std())
+    if not rms or spread <= 1e-8 * rms:
         raise ValueError(
             f"The output H = {osc.output} does not vary on the attractor, so it carries no signal "
             "and the error E is undefined. Choose another output."
         )
-    return coupling.output_std
+    return spread
 
 
 def escape_size(found: Attractor) -> float:
@@ -89,6 +95,15 @@ def node_parameters(
         rows[:, list(osc.parameters).index(name)] *= 1 + (
             change if change.ndim else change * shares
         )
+    return rows
+
+
+def pair_parameters(osc: Oscillator, mismatch: Mapping[str, float] | None) -> np.ndarray:
+    """Rows for a sender and its mismatched receiver, by default 1% off in the first parameter."""
+    changes = {next(iter(osc.parameters), "a"): 0.01} if mismatch is None else mismatch
+    rows = node_parameters(osc, changes, np.array([0.0, 1.0]))
+    if (rows[0] == rows[1]).all():
+        raise ValueError("Without mismatch nothing starts a burst. Give, say, {'a': 0.01}.")
     return rows
 
 

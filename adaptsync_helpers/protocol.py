@@ -70,10 +70,7 @@ def classify(
             f"displacement is {displacement:g}. Keep it between 1e-10 and 1e-4, and far below the "
             "threshold: clear of round-off, yet small enough to evolve linearly."
         )
-    changes = {next(iter(osc.parameters), "a"): 0.01} if mismatch is None else mismatch
-    parameters = _nonlinear.node_parameters(osc, changes, np.array([0.0, 1.0]))
-    if (parameters[0] == parameters[1]).all():
-        raise ValueError("Without mismatch nothing starts a burst. Give, say, {'a': 0.01}.")
+    parameters = _nonlinear.pair_parameters(osc, mismatch)
     found, coupling = attractor(osc), coupling_of(osc)
     coupling.require_signal(osc, "the receiver hears nothing")
     duration = 10 * found.duration if duration is None else _validate.positive("duration", duration)

@@ -103,8 +103,8 @@ def test_error_is_eq_22_and_keeps_the_peak_between_records():
     every_step = ah.simulate(ROSSLER, PAIR, 2, 1, interval=0.02, **options)
     coarse = ah.simulate(ROSSLER, PAIR, 2, 1, interval=20, **options)
     gap = np.abs(every_step.x[:, 0, 0] - every_step.x[:, 1, 0])
-    spread = ah.trajectory(ROSSLER, 1e4).x[:, 0].std()
-    assert every_step.error == pytest.approx(gap / spread, rel=0.06)
+    spread = ah.trajectory(ROSSLER, 1e5).x[:, 0].std()
+    assert every_step.error == pytest.approx(gap / spread, rel=0.01)
     assert np.array_equal(coarse.x, every_step.x[::1000])
     assert np.array_equal(coarse.error[1:], every_step.error[1:].reshape(10, -1).max(axis=1))
 
