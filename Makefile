@@ -4,6 +4,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NOTEBOOKS := $(wildcard notebooks/[0-9][0-9]_*.ipynb)
 
+# pip compiles nothing (--no-compile), so Python must be free to keep the bytecode of what it imports.
+# Otherwise every kernel and test process spends ten seconds compiling sympy, numba and matplotlib.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: lab test notebooks bench book assignments test-browser
 
 lab: $(VENV)/.installed-reader
@@ -16,7 +20,7 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadgroup
 	$(if $(NOTEBOOKS),$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env $(NOTEBOOKS))
 
 notebooks: $(VENV)/.installed-reader
