@@ -4,7 +4,7 @@
 # Linear theory sorts every setting into stable, bubbling or unstable. Do real, nonlinear
 # oscillators agree? You will draw the paper's Fig. 3: the three regimes in the plane of $\xi$ and
 # $\nu$, with hundreds of simulated sender and receiver pairs on top. Then you will count the
-# disagreements and find their cause.
+# disagreements, find their cause, and extend the theory to predict many of them.
 
 # %%
 import matplotlib.pyplot as plt
@@ -120,18 +120,23 @@ plt.show()
 # %%
 theory = ah.regime(osc, gammas, rates, orbits=sets, duration=duration, seed=seed, cache=full)
 words = ["stable", "bubbling", "unstable"]
-agree = theory == found.labels
-error = agree.std() / count**0.5
-print(f"They agree at {agree.sum()} of {count} points: {agree.mean():.1%} ± {error:.1%}.")
-check("That is at least nine in ten, within two standard errors.", agree.mean() + 2 * error > 0.9)
 
-table = []
-for said in [*words, "marginal"]:
-    seen = found.labels[theory == said]
-    counts = [np.sum(seen == word) for word in [*words, "undecided"]]
-    share = f"{np.mean(seen == said):.0%}" if said in words and len(seen) else ""
-    table.append([f"**{said}**", *counts, share])
-plots.table(["theory ↓ simulation →", *words, "undecided", "agreement"], table)
+
+def compare(predicted, aim):
+    hits = predicted == found.labels
+    error = hits.std() / count**0.5
+    print(f"They agree at {hits.sum()} of {count} points: {hits.mean():.1%} ± {error:.1%}.")
+    check(f"That is {aim:.0%} or more, within two standard errors.", hits.mean() + 2 * error > aim)
+    table = []
+    for said in [*words, "marginal"]:
+        seen = found.labels[predicted == said]
+        counts = [np.sum(seen == word) for word in [*words, "undecided"]]
+        share = f"{np.mean(seen == said):.0%}" if said in words and len(seen) else ""
+        table.append([f"**{said}**", *counts, share])
+    return plots.table(["theory ↓ simulation →", *words, "undecided", "agreement"], table)
+
+
+compare(theory, aim=0.9)
 
 # %% [markdown]
 # The total flatters, because most points are plainly unstable. Read the rows. The line between
@@ -144,8 +149,8 @@ plots.table(["theory ↓ simulation →", *words, "undecided", "agreement"], tab
 
 # %%
 synchronous = np.isin(theory, words[:2]) & np.isin(found.labels, words[:2])
-disputed = np.flatnonzero(synchronous & ~agree)[:30]
-undisputed = np.flatnonzero(synchronous & agree)[:30]
+disputed = np.flatnonzero(synchronous & (theory != found.labels))[:30]
+undisputed = np.flatnonzero(synchronous & (theory == found.labels))[:30]
 chosen = np.concatenate([undisputed, disputed])
 unstopped = {"mismatch": {parameter: mismatch}, "threshold": 2.0, "duration": duration}
 peaks = ah.classify(osc, gammas[chosen], rates[chosen], **unstopped).peak_error
@@ -177,6 +182,62 @@ check(
 # the whole of the upper blue strip, a 1% mismatch alone can lift $E$ over 0.1. Just outside the
 # stable region, the worst orbit amplifies so weakly that no burst gets there in the time allowed.
 # The paper makes the same point about its own stray symbols.
+#
+# ## Predicting the size of the error
+#
+# So theory and test ask different questions. The sign of $M$ says whether an error dies out; the
+# test asks whether it stays under 0.1. Linear theory can answer that too, though the paper does not
+# go this far. Mismatch adds a small term $\Delta F$ to the receiver's equations, here
+# $(0, v\,\Delta a, 0)$, and it drives [the master equation](02_linearisation.ipynb):
+#
+# $$\dot{\bar x} = DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{H\beta}{W}\Bigr] + \Delta F.$$
+#
+# Think of $\dot y = My + f$ with $M < 0$, which settles at $y = f / |M|$: the weaker the damping,
+# the larger the error. On a periodic orbit the error settles to a periodic one instead.
+# `ah.mismatch_response` solves for it on each of our orbits and returns the largest $E$. Nothing is
+# fitted, and no pair is simulated.
+
+# %%
+stable = np.flatnonzero(theory == "stable")
+at_stable = (osc, gammas[stable], rates[stable])
+response = ah.mismatch_response(*at_stable, mismatch={parameter: mismatch}, orbits=sets)
+observed = ah.classify(*at_stable, **unstopped).peak_error.clip(max=10)
+
+fig, ax = plt.subplots()
+diagonal = [threshold / 10, 5 * threshold]
+ax.plot(diagonal, diagonal, color="0.7", linewidth=1, label="prediction exact")
+plots.regime_points(ax, response.clip(max=10), observed, found.labels[stable], size=5)
+ax.axhline(threshold, color="0.4", linestyle=":")
+ax.axvline(threshold, color="0.4", linestyle=":")
+plots.log_scale(ax, "x")
+plots.log_scale(ax, "y")
+ax.set(xlabel="largest E predicted on the orbits", ylabel="largest E simulated")
+ax.set_title(f"The {len(stable)} points that theory calls stable, marked as the test labels them")
+ax.legend(loc="lower right")
+ax.margins(x=0.04)
+plt.show()
+check(
+    "Most predictions are right within a factor of two.",
+    lambda: np.mean(np.abs(np.log2(observed / response)) < 1) > 0.6,
+)
+
+# %% [markdown]
+# On the right the prediction is too high. Those points lie close to the border, where the error
+# would need many turns to build up, and a chaotic sender leaves the orbit after a few. Where
+# it is too low, the sender has found a path that does more harm than any of our short orbits.
+#
+# Now give theory the test's own rule: a stable point will *read* as bubbling if its predicted error
+# passes the threshold.
+
+# %%
+expected = theory.copy()
+expected[stable[response > threshold]] = "bubbling"
+compare(expected, aim=0.95)
+
+# %% [markdown]
+# Most of the misses in the top row are gone. The regimes themselves have not moved: with a smaller
+# mismatch, those points would read as stable again. So ask both questions of an experiment. The sign
+# of $M$ says whether it will burst, and the response says how closely its parts must match.
 #
 # ## Is our step short enough?
 #

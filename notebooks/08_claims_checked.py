@@ -220,11 +220,14 @@ claim(
 )
 
 gammas, nus = (1 - np.random.default_rng(seed).random((2, 500))) * [[22], [6]]
-theory = ah.regime(osc, gammas, nus, duration=3e4, seed=seed)
+theory = ah.regime(osc, gammas, nus, duration=1e5, seed=seed)
 found = ah.classify(osc, gammas, nus, seed=seed).labels
 ours = f"{mean_and_error(100 * (theory == found), 1)}% of {len(found)} labels agree"
 inside = found[theory == "stable"] == "stable"
 ours += f", but only {inside.sum()} of {len(inside)} in the stable region"
+too_large = (theory == "stable") & (ah.mismatch_response(osc, gammas, nus) > 0.1)
+expected = np.where(too_large, "bubbling", theory)
+ours += f"; {mean_and_error(100 * (expected == found), 1)}% if the error's size is predicted too"
 overall = np.mean(theory == found) > 0.85
 claim(
     "Nonlinear runs match the three regions",

@@ -27,7 +27,17 @@ def test_simulation_differs_from_linear_theory_only_near_a_border():
     # A mismatch of 1% alone takes E close to the threshold, which blurs the inner border.
     on_inner_border = (np.abs(worst) < 0.04) & (theory != "unstable") & (simulated != "unstable")
     assert (on_outer_border | on_inner_border)[differs].all()
-    assert differs.mean() < 0.15  # 7.7% of 1,000 points differ, and 200 give that to 1.9%
+    assert differs.mean() < 0.15  # 7% of all points differ, and 200 give that to 1.8%
+
+
+def test_with_the_size_of_the_error_predicted_95_percent_of_labels_agree():
+    xi, nu = random_points(1000)
+    simulated, theory = (
+        ah.classify(ROSSLER, xi, nu).labels,
+        ah.regime(ROSSLER, xi, nu, duration=1e5),
+    )
+    theory[(theory == "stable") & (ah.mismatch_response(ROSSLER, xi, nu) > 0.1)] = "bubbling"
+    assert np.mean(simulated == theory) >= 0.95
 
 
 def test_a_much_finer_step_gives_the_same_labels_statistically():
