@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from ._coupling import Coupling
 from ._kernels import LANES
 from ._lanes import MAX_SUBSTEPS, Tangents, too_fast_error
-from ._sweep import Pulse
+from ._progress import Pulse
 from .invariant import Equilibrium
 from .orbits import SAMPLES_PER_STEP, Orbit
 from .oscillator import Oscillator

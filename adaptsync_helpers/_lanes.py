@@ -7,7 +7,7 @@ from numpy.polynomial import chebyshev
 
 from . import _kernels
 from ._kernels import LANES, NODES
-from ._sweep import Pulse
+from ._progress import Pulse
 from .oscillator import Oscillator
 
 MAX_SUBSTEPS = 2**14

@@ -9,7 +9,7 @@ import numpy as np
 from ._coupling import Coupling
 from ._flow import march
 from ._lanes import LONGEST_SEGMENT, MAX_SUBSTEPS, Band, Tangents, band_pays, too_fast_error
-from ._sweep import Pulse
+from ._progress import Pulse
 from .attractors import Attractor, random_state
 from .oscillator import Oscillator
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _kernels, _nonlinear
 from ._coupling import Coupling
-from ._sweep import Pulse
+from ._progress import Pulse
 from .attractors import Attractor, random_state
 from .oscillator import Oscillator
 

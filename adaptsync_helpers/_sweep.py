@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-import contextvars
 import dataclasses
 import os
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,45 +13,12 @@ import joblib
 import numba
 import numpy as np
 import sympy as sp
-from tqdm.auto import tqdm
 
 from . import _cache
+from ._progress import Pulse, progress
 from .oscillator import Oscillator
 
 Cache = bool | str | os.PathLike[str] | None
-show_progress = contextvars.ContextVar("show_progress", default=True)
-
-
-class Pulse:
-    """A task calls this often with the fraction it has done. The call raises after a Ctrl-C."""
-
-    def __init__(self, bar: Any = None, stop: threading.Event | None = None) -> None:
-        self._bar, self._stop, self._done = bar, stop, 0.0
-
-    def __call__(self, fraction: float = 0.0) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise InterruptedError
-        if self._bar is not None and fraction > self._done:
-            with self._bar.get_lock():
-                self._bar.update(min(fraction - self._done, self._bar.total - self._bar.n))
-            self._done = fraction
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Pulse, ()  # in another process there is no bar to move
-
-
-@contextlib.contextmanager
-def progress(label: str, tasks: int = 1) -> Iterator[list[Pulse]]:
-    """One pulse for each task, all moving one bar, which shows only if the work takes a while."""
-    stop = threading.Event()
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    hidden = not show_progress.get()
-    bar = tqdm(total=tasks, desc=label, delay=1.5, leave=False, bar_format=layout, disable=hidden)
-    try:
-        yield [Pulse(None if hidden else bar, stop) for _ in range(tasks)]
-    finally:
-        stop.set()
-        bar.close()
 
 
 def sweep(

@@ -15,7 +15,7 @@ from scipy.optimize import root
 from . import _validate
 from ._display import Result
 from ._flow import crossings, escape_error, follow, march, pierce, zeros_near
-from ._sweep import progress
+from ._progress import progress
 from .oscillator import Oscillator, Section
 
 _SURVEY_STEPS = 60_000

@@ -17,7 +17,7 @@ import ipywidgets as widgets
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ._sweep import show_progress
+from ._progress import show_progress
 from .assessment import Assessment
 from .network import Network
 from .plots import _png

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _validate
 from ._display import Result
-from ._sweep import progress
+from ._progress import progress
 from .attractors import attractor
 from .network import Network
 from .oscillator import Oscillator

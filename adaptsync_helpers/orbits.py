@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 from . import _validate
 from ._display import Result
 from ._flow import crossings, march, pierce
+from ._progress import Pulse, progress
 from ._shooting import Cycle, fly, shoot
-from ._sweep import Pulse, progress
 from .attractors import Attractor, attractor, random_state
 from .oscillator import Oscillator, Section
 

@@ -13,7 +13,7 @@ from scipy.interpolate import CubicHermiteSpline
 from . import _nonlinear, _validate
 from ._coupling import coupling_of
 from ._floquet import periodic_weight
-from ._sweep import progress
+from ._progress import progress
 from ._tracing import derivative
 from .attractors import attractor
 from .invariant import invariant_sets

@@ -14,7 +14,7 @@ from scipy import sparse
 from . import _kernels, _nonlinear, _validate
 from ._coupling import coupling_of
 from ._display import Result
-from ._sweep import progress
+from ._progress import progress
 from .attractors import attractor, random_state
 from .drift import Drift, DriftLike, link_factors
 from .network import Network

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _validate
 from ._display import Result
-from ._sweep import progress
+from ._progress import progress
 from .assessment import assess
 from .attractors import attractor
 from .drift import Drift

@@ -10,7 +10,7 @@ from adaptsync_helpers._coupling import coupling_of
 from adaptsync_helpers._flow import march
 from adaptsync_helpers._kernels import LANES, compiler, source
 from adaptsync_helpers._lanes import Band, Tangents
-from adaptsync_helpers._sweep import Pulse
+from adaptsync_helpers._progress import Pulse
 
 OSC = ah.rossler()
 START = np.array([4.0, -3.0, 0.5])

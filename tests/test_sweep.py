@@ -12,6 +12,7 @@ import pytest
 
 import adaptsync_helpers as ah
 from adaptsync_helpers import _sweep, master_stability, protocol
+from adaptsync_helpers._progress import Pulse
 
 OSC = ah.rossler()
 XI, NU = np.linspace(0, 6, 100), np.array([[0.3], [1.0], [2.0], [2.5]])
@@ -69,7 +70,7 @@ def _listen_for_ctrl_c():
 
 def press_ctrl_c(monkeypatch, when):
     """Send a real SIGINT from inside the running work, the first time that `when()` holds."""
-    pulse, once, threads = _sweep.Pulse.__call__, threading.Lock(), set()
+    pulse, once, threads = Pulse.__call__, threading.Lock(), set()
 
     def interrupting(self, fraction=0.0):
         threads.add(threading.current_thread())
@@ -77,7 +78,7 @@ def press_ctrl_c(monkeypatch, when):
             signal.raise_signal(signal.SIGINT)
         pulse(self, fraction)
 
-    monkeypatch.setattr(_sweep.Pulse, "__call__", interrupting)
+    monkeypatch.setattr(Pulse, "__call__", interrupting)
     return threads
 
 

@@ -13,7 +13,7 @@ from adaptsync_helpers._coupling import coupling_of
 from adaptsync_helpers._flow import march
 from adaptsync_helpers._kernels import LANES
 from adaptsync_helpers._lanes import Band, Tangents
-from adaptsync_helpers._sweep import Pulse
+from adaptsync_helpers._progress import Pulse
 
 from . import pairs, peak
 from .measure import figure, heading, paragraph, table, timed

@@ -9,7 +9,7 @@ from adaptsync_helpers import _lyapunov
 from adaptsync_helpers._coupling import coupling_of
 from adaptsync_helpers._flow import march
 from adaptsync_helpers._lanes import Band
-from adaptsync_helpers._sweep import Pulse
+from adaptsync_helpers._progress import Pulse
 
 from . import peer_scipy
 from .measure import (

@@ -97,7 +97,7 @@ def test_interrupt_and_go_on(open_notebook):
     notebook = open_notebook("00_start_here")
     output = notebook.start_cell(LONG_CELL)
     expect(output).to_contain_text("started", timeout=180_000)
-    notebook.page.wait_for_timeout(3000)
+    expect(output.locator(".widget-hprogress")).to_be_visible(timeout=REDRAW_MS)
     notebook.page.locator('.jp-Toolbar [data-command="notebook:interrupt-kernel"]').click()
     start = time.perf_counter()
     expect(output).to_contain_text("KeyboardInterrupt", timeout=REDRAW_MS)

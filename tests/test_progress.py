@@ -1,0 +1,45 @@
+from unittest import mock
+
+import pytest
+
+from adaptsync_helpers import _progress
+
+
+@pytest.fixture
+def bars(monkeypatch):
+    """The bars made so far. They are real, but a test sets the clock."""
+    made, tqdm = [], _progress.tqdm
+    monkeypatch.setattr(_progress, "tqdm", lambda **look: made.append(tqdm(**look)) or made[-1])
+    monkeypatch.setattr(_progress, "time", mock.Mock(monotonic=lambda: 0))
+    return made
+
+
+def let_time_pass():
+    _progress.time.monotonic = lambda: 60
+
+
+def test_quick_work_makes_no_bar(bars):
+    with _progress.progress("Work", 2) as (first, second):
+        first(1.0)
+        second(0.5)
+    assert bars == []
+
+
+def test_slow_work_makes_one_bar_that_counts_the_earlier_work(bars):
+    with _progress.progress("Work", 2) as (first, second):
+        first(0.5)
+        let_time_pass()
+        second(0.25)
+        first(1.0)
+        assert [(bar.n, bar.total) for bar in bars] == [(1.25, 2)]
+    with pytest.raises(InterruptedError):
+        second(0.5)
+
+
+def test_a_control_hides_the_bar(bars):
+    token = _progress.show_progress.set(False)
+    with _progress.progress("Work") as (pulse,):
+        let_time_pass()
+        pulse(0.5)
+    _progress.show_progress.reset(token)
+    assert bars == []
