@@ -1,10 +1,11 @@
-"""Run a chapter's code without Jupyter, after an edit if asked. Used as a script by the tests."""
+"""Run a chapter without Jupyter, perhaps edited: python -m tests.chapters 05 'ah.lorenz()'"""
 
 import io
-import json
+import os
 import sys
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import ipywidgets
 import jupytext
@@ -70,17 +71,23 @@ def run(chapter, oscillator=None):
         move_to_the_ends(explore(draw, **inputs))
         figures.append("control")
 
+    # In the tests' own process, chapters share their imports, kernels and orbits.
     matplotlib.use("agg")
-    plt.show, controls.explore = show, explore_and_move
-    warnings.simplefilter("error", RuntimeWarning)
-    warnings.simplefilter("error", UserWarning)
-    for number, cell in enumerate(jupytext.reads(text, "py:percent").cells):
-        if cell.cell_type == "code":
-            exec(compile(cell.source, f"{script.stem}, cell {number}", "exec"), variables)
+    with (
+        matplotlib.rc_context(),
+        warnings.catch_warnings(),
+        mock.patch.dict(os.environ, ADAPTSYNC_STRICT="1"),
+        mock.patch.object(plt, "show", show),
+        mock.patch.object(controls, "explore", explore_and_move),
+    ):
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("error", UserWarning)
+        for number, cell in enumerate(jupytext.reads(text, "py:percent").cells):
+            if cell.cell_type == "code":
+                exec(compile(cell.source, f"{script.stem}, cell {number}", "exec"), variables)
     assert "control" in figures
     return variables
 
 
 if __name__ == "__main__":
-    claims = run(*sys.argv[1:]).get("claims", {})
-    print(json.dumps({text: verdict for text, (_, _, verdict, _) in claims.items()}))
+    run(*sys.argv[1:])

@@ -7,7 +7,7 @@ import pytest
 def pytest_collection_modifyitems(config, items):
     """A file's tests share fixtures and compiled kernels, so they stay on one worker.
 
-    Chapters run in processes of their own. Dealt out singly, they even out the load at the end.
+    The chapters' tests are the exception: dealt out singly, they even out the load at the end.
     """
     if config.pluginmanager.hasplugin("xdist"):
         for item in items:

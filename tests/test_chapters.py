@@ -1,9 +1,6 @@
 """The chapters survive what-if edits, their controls work, and the verdicts stand."""
 
-import json
-import os
 import re
-import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
@@ -11,7 +8,7 @@ from pathlib import Path
 import jupytext
 import pytest
 
-from tests.chapters import NOTEBOOKS
+from tests.chapters import NOTEBOOKS, run
 
 ROOT = Path(__file__).parents[1]
 TAUGHT = ["01", "02", "03", "04", "05", "06", "07"]
@@ -28,15 +25,6 @@ NOT_CONFIRMED = {
 }
 
 
-def run_chapter(*arguments):
-    """In a process of its own, since a chapter changes matplotlib's settings."""
-    command = [sys.executable, "-m", "tests.chapters", *arguments]
-    environment = os.environ | {"ADAPTSYNC_STRICT": "1", "PYTHONUTF8": "1"}
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout
-
-
 def cells_of(chapter):
     (script,) = NOTEBOOKS.glob(f"{chapter}_*.py")
     return jupytext.read(script, fmt="py:percent").cells
@@ -44,19 +32,21 @@ def cells_of(chapter):
 
 @pytest.mark.parametrize("oscillator", ["ah.rossler(c=5.7)", "ah.rossler(c=9.0)", "ah.lorenz()"])
 @pytest.mark.parametrize("chapter", TAUGHT)
-def test_another_oscillator_gives_figures_and_retires_the_papers_claims(chapter, oscillator):
-    printed = run_chapter(chapter, oscillator)
+def test_another_oscillator_gives_figures_and_retires_the_claims(chapter, oscillator, capsys):
+    run(chapter, oscillator)
+    printed = capsys.readouterr().out
     assert "No longer applies" in printed
     assert "Median E: inf" not in printed
 
 
 @pytest.mark.parametrize("chapter", ["00", "09", "10"])
-def test_the_other_chapters_controls_work_at_their_ends(chapter):
-    assert "No longer applies" not in run_chapter(chapter)
+def test_the_other_chapters_controls_work_at_their_ends(chapter, capsys):
+    run(chapter)
+    assert "No longer applies" not in capsys.readouterr().out
 
 
 def test_no_verdict_has_changed():
-    verdicts = json.loads(run_chapter("08").splitlines()[-1])
+    verdicts = {text: verdict for text, (_, _, verdict, _) in run("08")["claims"].items()}
     assert {text: word for text, word in verdicts.items() if word != "confirmed"} == NOT_CONFIRMED
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert f"{len(verdicts)} claims" in readme
