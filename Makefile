@@ -20,8 +20,8 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadgroup
-	$(if $(NOTEBOOKS),$(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env $(NOTEBOOKS))
+	$(BIN)/pytest -n 2 --dist loadgroup $(if $(SLOW),,-m "not slow") \
+		--nbval-lax --nbval-current-env tests $(NOTEBOOKS)
 
 notebooks: $(VENV)/.installed-reader
 	$(BIN)/python -m tools.build_notebooks $(CHAPTERS)
@@ -40,7 +40,7 @@ assignments: $(VENV)/.installed-course
 
 test-browser: $(VENV)/.installed-browser
 	$(BIN)/pytest tests/browser -s $(if $(CHAPTERS),--chapters="$(CHAPTERS)") \
-		$(if $(SCREENSHOTS),--screenshots="$(SCREENSHOTS)")
+		$(if $(ONLY),-k "$(ONLY)") $(if $(SCREENSHOTS),--screenshots="$(SCREENSHOTS)")
 
 EXTRAS_test := [test,course,cluster,book]
 EXTRAS_bench := [peers,cluster]

@@ -12,6 +12,7 @@ import pytest
 import adaptsync_helpers as ah
 
 pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 NOTEBOOK = """
 import json, os, threading, time

@@ -12,6 +12,8 @@ import pytest
 
 import adaptsync_helpers as ah
 
+pytestmark = pytest.mark.slow
+
 HANG = 300  # seconds; only a guard against waiting for ever
 PRELUDE = """
 import json, warnings

@@ -24,7 +24,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - run: make test
+      - run: make test SLOW=1
 
   browser:
     runs-on: ubuntu-latest
