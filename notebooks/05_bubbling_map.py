@@ -213,6 +213,8 @@ plots.log_scale(ax, "x")
 plots.log_scale(ax, "y")
 ax.set(xlabel="largest E predicted on the orbits", ylabel="largest E simulated")
 ax.set_title(f"The {len(stable)} points that theory calls stable, marked as the test labels them")
+if not len(stable):
+    ax.text(0.05, 0.9, "This map has no stable region to predict.", transform=ax.transAxes)
 ax.legend(loc="lower right")
 ax.margins(x=0.04)
 plt.show()
