@@ -238,8 +238,9 @@ compare(expected, aim=0.95)
 
 # %% [markdown]
 # Most of the misses in the top row are gone. The regimes themselves have not moved: with a smaller
-# mismatch, those points would read as stable again. So ask both questions of an experiment. The sign
-# of $M$ says whether it will burst, and the response says how closely its parts must match.
+# mismatch, those points would read as stable again. So ask both questions of an experiment. The
+# worst $M$ says whether any orbit amplifies errors, and the response says how closely the parts must
+# match.
 #
 # ## Is our step short enough?
 #
