@@ -41,8 +41,9 @@ def mismatch_response(
         dx/dt = DF x - gamma Gamma e + dF,    db/dt = (phi - 2) e H / <H²>,    e = DH x + H b + dH.
 
     On an orbit with M < 0 this has one periodic solution, whose error is DH x + dH. The result is
-    its peak on the worst orbit, scaled as in Eq. 22, and inf where any orbit has M > 0. A chaotic
-    sender can give more, on orbits not listed, or less, if it leaves before the error has built up.
+    its peak on the worst orbit, scaled as in Eq. 22, and inf where any M is positive or all but
+    zero. A chaotic sender can give more, on other paths, or less, if it leaves an orbit before the
+    error has built up.
 
     gamma, nu and phi broadcast. `mismatch` is relative, by default 1% in the first parameter, and
     `orbits` default to `invariant_sets(osc)`.
@@ -110,6 +111,13 @@ def _peak_error(
         t, x = member.t, member.x
     else:  # an equilibrium repeats with any period
         t, x = np.linspace(0, found.cycle, 5), np.tile(member.x, (5, 1))
+    with np.errstate(all="ignore"):
+        along = coefficients(x)
+    if not np.isfinite(along).all():  # a NaN can stall the solver for ever
+        raise ValueError(
+            f"On the {member.label}, the equations have no finite slope in the mismatched "
+            "parameter. Choose another, or measure the error with simulate."
+        )
     path, output = CubicHermiteSpline(t, x, osc.F(x)), osc.H(x[:-1]) / scale
     # At phi = 2 the gain never moves, and where H = 0 it multiplies nothing.
     nu = np.where((phi != 2) & (np.abs(output).max() > 1e-9), nu, 0.0)
@@ -127,10 +135,7 @@ def _peak_error(
     start = np.append(np.eye(states + 2).repeat(count), periodic_weight(output, t[-1], nu))
     solved = solve_ivp(rates, (0, t[-1]), start, t_eval=t[::4], rtol=1e-6, atol=1e-9)
     if not solved.success:
-        raise ValueError(
-            f"The response on the {member.label} could not be integrated ({solved.message}) "
-            "Check that the equations are smooth in the mismatched parameter."
-        )
+        raise ValueError(f"On the {member.label}: {solved.message} Use simulate instead.")
     solutions = solved.y[:-count].reshape(states + 2, states + 2, count, -1)
     once_round = solutions[:-1, :, :, -1].transpose(2, 0, 1).copy()
     once_round[nu == 0, -1] = 0  # without adaptation, b = 0
@@ -140,7 +145,7 @@ def _peak_error(
     linear[~attracts] = 0
     fixed = np.ones((count, states + 2))
     fixed[:, :-1] = np.linalg.solve(np.eye(states + 1) - linear, forced)[..., 0]
-    reading = coefficients(x[::4])[:, -1]
+    reading = along[::4, -1]
     reading[:, -2] = 0  # the error compares the outputs before the gain
     errors = np.einsum("ti,ijkt,kj->kt", reading, solutions, fixed)
     return np.where(attracts, scale * np.abs(errors).max(axis=1), np.inf)

@@ -68,6 +68,12 @@ def test_units_do_not_matter():
     assert response(1e6, 1e-9) == pytest.approx(response(1, 1), rel=1e-3)
 
 
+def test_a_parameter_with_no_finite_slope_is_refused():
+    osc = DECAY.replace(feed=3.0, output=lambda x, rate: x + np.sqrt(rate - 1))
+    with pytest.raises(ValueError, match="no finite slope"):
+        ah.mismatch_response(osc, 1, mismatch={"rate": 0.01})
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
