@@ -72,6 +72,13 @@ def broadcast(bytes_each: int, **arrays: np.ndarray) -> list[np.ndarray]:
     return [np.broadcast_to(array, shape) for array in arrays.values()]
 
 
+def pair_settings(gamma: ArrayLike, nu: ArrayLike | None, phi: ArrayLike) -> list[np.ndarray]:
+    """The settings of sender and receiver pairs, checked and broadcast."""
+    return broadcast(
+        300, gamma=finite("gamma", gamma), nu=forgetting_rate(nu), phi=finite("phi", phi)
+    )
+
+
 def require_memory(what: str, size: float) -> None:
     if size > 1e8 and size > (free := psutil.virtual_memory().available):
         raise MemoryError(

@@ -58,12 +58,7 @@ def classify(
     `duration` defaults to ten times that of `msf`, which is the paper's 1e5 for Rössler.
     `cache` is as in `msf`.
     """
-    grids = _validate.broadcast(
-        300,
-        gamma=_validate.finite("gamma", gamma),
-        nu=_validate.forgetting_rate(nu),
-        phi=_validate.finite("phi", phi),
-    )
+    grids = _validate.pair_settings(gamma, nu, phi)
     threshold = _validate.positive("threshold", threshold)
     if not 1e-10 <= _validate.number("displacement", displacement) <= min(1e-4, threshold / 100):
         raise ValueError(

@@ -48,12 +48,7 @@ def mismatch_response(
     gamma, nu and phi broadcast. `mismatch` is relative, by default 1% in the first parameter, and
     `orbits` default to `invariant_sets(osc)`.
     """
-    grids = _validate.broadcast(
-        300,
-        gamma=_validate.finite("gamma", gamma),
-        nu=_validate.forgetting_rate(nu),
-        phi=_validate.finite("phi", phi),
-    )
+    grids = _validate.pair_settings(gamma, nu, phi)
     sender, receiver = _nonlinear.pair_parameters(osc, mismatch)
     coupling_of(osc).require_signal(osc, "the receiver hears nothing")
     sets = _own_sets(osc, invariant_sets(osc) if orbits is None else orbits)
@@ -111,8 +106,7 @@ def _peak_error(
         t, x = member.t, member.x
     else:  # an equilibrium repeats with any period
         t, x = np.linspace(0, found.cycle, 5), np.tile(member.x, (5, 1))
-    with np.errstate(all="ignore"):
-        along = coefficients(x)
+    along = coefficients(x)
     if not np.isfinite(along).all():  # a NaN can stall the solver for ever
         raise ValueError(
             f"On the {member.label}, the equations have no finite slope in the mismatched "
