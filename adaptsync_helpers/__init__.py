@@ -4,23 +4,26 @@ The numerics are exported here. Figures and widgets are in `plots` and `controls
 imported on their own, so that a script or a cluster worker never loads matplotlib or ipywidgets.
 """
 
-from .assessment import Assessment, assess
-from .attractors import Attractor, Trajectory, attractor, trajectory
-from .bursts import Bursts, find_bursts
+import sys
+
+from . import _aliases
 from .checks import Checker
-from .drift import Drift
-from .growth import Growth, growth_rate
-from .invariant import Equilibrium, equilibria, invariant_sets
-from .master_stability import MSF, msf
-from .network import Network
-from .orbits import Orbit, Piercings, periodic_orbits, piercings
-from .oscillator import Oscillator
-from .protocol import Classification, classify
-from .ranges import regime, stable_ranges, synchronizability
-from .response import mismatch_response
-from .simulation import Run, simulate
-from .systems import chen, chua, hindmarsh_rose, lorenz, rossler
-from .tuning import Tuning, tune
+from .design.assessment import Assessment, assess
+from .design.tuning import Tuning, tune
+from .dynamics.attractors import Attractor, Trajectory, attractor, trajectory
+from .dynamics.invariant import Equilibrium, equilibria, invariant_sets
+from .dynamics.orbits import Orbit, Piercings, periodic_orbits, piercings
+from .model.drift import Drift
+from .model.oscillator import Oscillator
+from .model.systems import chen, chua, hindmarsh_rose, lorenz, rossler
+from .network.graph import Network
+from .simulation.bursts import Bursts, find_bursts
+from .simulation.growth import Growth, growth_rate
+from .simulation.protocol import Classification, classify
+from .simulation.run import Run, simulate
+from .stability.master_stability import MSF, msf
+from .stability.ranges import regime, stable_ranges, synchronizability
+from .stability.response import mismatch_response
 
 __all__ = [
     "Assessment",
@@ -62,3 +65,15 @@ __all__ = [
     "trajectory",
     "tune",
 ]
+
+__getattr__ = _aliases.moved_module
+sys.meta_path.insert(0, _aliases.Finder())
+
+
+def _report(found: Assessment) -> str:
+    from .plots.report import report  # only now, since it loads matplotlib
+
+    return report(found)
+
+
+Assessment.report = _report

@@ -17,9 +17,9 @@ import ipywidgets as widgets
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ._progress import show_progress
-from .assessment import Assessment
-from .network import Network
+from ._engine.progress import show_progress
+from .design.assessment import Assessment
+from .network.graph import Network
 from .plots import _png
 
 __all__ = ["choice", "explore", "slider", "upload"]

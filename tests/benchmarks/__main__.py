@@ -11,7 +11,7 @@ import joblib
 import llvmlite.binding
 import psutil
 
-from adaptsync_helpers import _progress
+from adaptsync_helpers._engine import progress
 
 SECTIONS = ("msf", "pairs", "figure3", "loops", "scaling", "interrupts", "chapters")
 PACKAGES = ("numba", "numpy", "scipy", "heyoka", "jitcode")
@@ -39,7 +39,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no section {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
-    _progress.show_progress.set(False)
+    progress.show_progress.set(False)
     print(machine())
     for name in arguments.sections or SECTIONS:
         options = [tuple(arguments.chapters)] if name == "chapters" else []

@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 from nbformat.v4 import new_code_cell
 
-from adaptsync_helpers import _cache
+from adaptsync_helpers._engine import disk_cache
 from tools.build_notebooks import ROOT, BuildError, execute, read_chapter
 
 from .measure import heading, paragraph, table
@@ -23,7 +23,7 @@ MOVE_SLIDERS = Path(__file__).with_name("move_sliders.py").read_text() + "\nprin
 @contextlib.contextmanager
 def cache(compiled):
     """A cache folder with no finished sweeps, and with or without the compiled code."""
-    kernels = _cache.folder().resolve() / "kernels"
+    kernels = disk_cache.folder().resolve() / "kernels"
     with tempfile.TemporaryDirectory() as folder:
         if compiled:
             kernels.mkdir(parents=True, exist_ok=True)

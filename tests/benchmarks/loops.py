@@ -8,12 +8,13 @@ import numba
 import numpy as np
 
 import adaptsync_helpers as ah
-from adaptsync_helpers import _kernels, _lyapunov
-from adaptsync_helpers._coupling import coupling_of
-from adaptsync_helpers._flow import march
-from adaptsync_helpers._kernels import LANES
-from adaptsync_helpers._lanes import Band, Tangents
-from adaptsync_helpers._progress import Pulse
+from adaptsync_helpers._engine import kernels
+from adaptsync_helpers._engine.kernels import LANES
+from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers.dynamics.coupling import coupling_of
+from adaptsync_helpers.dynamics.flow import march
+from adaptsync_helpers.stability import lyapunov
+from adaptsync_helpers.stability.tangents import Band, Tangents
 
 from . import pairs, peak
 from .measure import figure, heading, paragraph, table, timed
@@ -59,11 +60,11 @@ def simd_rows(osc):
     }
     for name, (real, xi) in loops.items():
         if xi is None:
-            kernel = _kernels.pair_of(osc, adapts=True)
+            kernel = kernels.pair_of(osc, adapts=True)
             rows_stored = kernel.SIZE + 1
             seconds = timed(lambda: solve(start, 0.025 * STEPS), REPEATS)[0] / STEPS / len(GAMMA)
         else:
-            kernel = _kernels.tangent_of(osc, np.iscomplexobj(xi), real)
+            kernel = kernels.tangent_of(osc, np.iscomplexobj(xi), real)
             rows_stored, seconds = kernel.SIZE, tangent_cost(osc, Tangents, xi, real)
         peak_seconds, count = timed(functools.partial(peak.spin, real, 2000), REPEATS)
         bits, operations = inner_loop(kernel, rows_stored)
@@ -87,7 +88,7 @@ def band_rows(osc):
     step = ah.attractor(osc).step
     for count, top in [(LANES, 3), (LANES, 10), (LANES, 22), (LANES // 2, 10)]:
         xi = np.linspace(0, top, count)
-        segment = _lyapunov._segment(coupling_of(osc), xi, np.full(1, NU), np.ones(1), step)
+        segment = lyapunov._segment(coupling_of(osc), xi, np.full(1, NU), np.ones(1), step)
         costs = tangent_cost(osc, Tangents, xi, "float32")
         costs = costs, tangent_cost(osc, Band, xi, "float32", segment)
         yield f"{count}, from 0 to {top}", segment, *(figure(1e9 * cost) for cost in costs)

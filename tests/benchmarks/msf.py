@@ -5,11 +5,11 @@ import functools
 import numpy as np
 
 import adaptsync_helpers as ah
-from adaptsync_helpers import _lyapunov
-from adaptsync_helpers._coupling import coupling_of
-from adaptsync_helpers._flow import march
-from adaptsync_helpers._lanes import Band
-from adaptsync_helpers._progress import Pulse
+from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers.dynamics.coupling import coupling_of
+from adaptsync_helpers.dynamics.flow import march
+from adaptsync_helpers.stability import lyapunov
+from adaptsync_helpers.stability.tangents import Band
 
 from . import peer_scipy
 from .measure import (
@@ -41,7 +41,7 @@ osc = ah.Oscillator(typed_in, start=(1, 1, 0))
 def short_run(osc, start, step):
     """What `msf` does, but from a given start and with no warm-up."""
     nu, phi = np.full(len(XI), NU), np.ones(len(XI))
-    segment = _lyapunov._segment(coupling_of(osc), XI, nu, phi, step)
+    segment = lyapunov._segment(coupling_of(osc), XI, nu, phi, step)
     vectors, weight = np.full((4, len(XI)), 0.25), np.full(len(XI), 1 / AVERAGE)
     band = Band(osc, 1.0, (XI, nu, phi), vectors, weight, "float32", segment)
     band.advance(march(osc, start, step, round(SHORT_RUN / step)), step, 1, Pulse())

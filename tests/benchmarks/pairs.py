@@ -5,7 +5,8 @@ import functools
 import numpy as np
 
 import adaptsync_helpers as ah
-from adaptsync_helpers import _kernels, _nonlinear
+from adaptsync_helpers._engine import kernels
+from adaptsync_helpers.simulation import conditions
 
 from . import peer_numba, peer_scipy
 from .measure import (
@@ -27,12 +28,12 @@ TOLERANCES = (1e-3, 1e-4, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8)
 
 def own_solver(osc, step):
     """The kernel of `classify`, from a given start."""
-    parameters = _nonlinear.node_parameters(osc, {"a": MISMATCH}, np.array([0.0, 1.0]))
+    parameters = conditions.node_parameters(osc, {"a": MISMATCH}, np.array([0.0, 1.0]))
 
     def solve(start, duration):
         rows = np.broadcast_arrays(*pair_start(start), GAMMA, PAIR_NU, 1.0, step, 0.0)
-        lanes, steps = _kernels.in_lanes(np.array(rows)), round(duration / step)
-        _kernels.pair_of(osc, adapts=True).advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
+        lanes, steps = kernels.in_lanes(np.array(rows)), round(duration / step)
+        kernels.pair_of(osc, adapts=True).advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
         return lanes[:8, : len(GAMMA)]
 
     return solve
@@ -41,7 +42,7 @@ def own_solver(osc, step):
 def report():
     heading("Sender and receiver")
     osc, heyoka = ah.rossler(), peer("heyoka")
-    step = _nonlinear.choose_step(osc, GAMMA, PAIR_NU, 1.0, None).min()
+    step = conditions.choose_step(osc, GAMMA, PAIR_NU, 1.0, None).min()
     starts, steps = ah.attractor(osc).points[:4], round(DURATION / step)
     truth = np.array([peer_scipy.exact_pairs(start, SHORT_RUN) for start in starts])
 

@@ -5,7 +5,7 @@ import functools
 import numba
 import numpy as np
 
-from adaptsync_helpers._kernels import LANES, in_lanes
+from adaptsync_helpers._engine.kernels import LANES, in_lanes
 
 CHAINS, DEPTH = 12, 32  # enough chains to hide the latency, and depth to hide the loads
 

@@ -1,0 +1,100 @@
+"""Run independent tasks on all cores or on a cluster, with progress, Ctrl-C and resuming."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numba
+import numpy as np
+import sympy as sp
+
+from ..model.oscillator import Oscillator
+from . import disk_cache
+from .progress import Pulse, progress
+
+Cache = bool | str | os.PathLike[str] | None
+
+
+def sweep(
+    work: Callable[..., np.ndarray], tasks: Sequence[tuple[Any, ...]], label: str, cache: Cache
+) -> list[np.ndarray]:
+    """`work(*task, pulse)` for every task, in order. A result depends on its task alone."""
+    files = _chunk_files(work, tasks, cache)
+    loaded = {index: disk_cache.load_array(file) for index, file in enumerate(files)}
+    results = {index: array for index, array in loaded.items() if array is not None}
+    missing = [index for index in range(len(tasks)) if index not in results]
+    if missing:
+        run = _parallel(len(missing))
+        with progress(label, len(missing)) as pulses:
+            pulse_of = dict(zip(missing, pulses, strict=True))
+            call, code = joblib.delayed(_numbered), disk_cache.FINGERPRINT_AT_IMPORT
+            finished = run(call(work, code, i, tasks[i], pulse_of[i]) for i in missing)
+            try:
+                for index, array in finished:
+                    results[index] = array
+                    if files and not _keep(files[index], array):
+                        files = []
+                    pulse_of[index](1.0)
+            except KeyboardInterrupt as interrupt:
+                finished.throw(interrupt)  # or joblib would warn later of unused results
+    return [results[index] for index in range(len(tasks))]
+
+
+def _keep(file: Path, array: np.ndarray) -> bool:
+    if not (is_saved := disk_cache.save_array(file, array)):
+        warnings.warn(
+            f"Cannot write to {file.parent}. The sweep goes on, but could not resume. "
+            "Free some space, or give cache= another folder.",
+            stacklevel=3,
+        )
+    return is_saved
+
+
+def _parallel(tasks: int) -> joblib.Parallel:
+    """Every core's thread, unless `joblib.parallel_config` says otherwise."""
+    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    if tasks == 1 and getattr(backend, "uses_threads", False):
+        jobs = 1  # a pool would add a hundredth of a second
+    else:
+        jobs = joblib.parallel.get_active_backend()[1] or -1
+    return joblib.Parallel(jobs, prefer="threads", batch_size=1, return_as="generator_unordered")
+
+
+def _numbered(
+    work: Callable[..., np.ndarray], code: str, index: int, task: tuple[Any, ...], pulse: Pulse
+) -> tuple[int, np.ndarray]:
+    if code != disk_cache.FINGERPRINT_AT_IMPORT:
+        raise RuntimeError(
+            "A worker runs another version of adaptsync_helpers than this process. Install the "
+            "same one everywhere, then restart the workers and this kernel."
+        )
+    return index, work(*task, pulse)
+
+
+def _chunk_files(
+    work: Callable[..., np.ndarray], tasks: Sequence[tuple[Any, ...]], cache: Cache
+) -> list[Path]:
+    if not cache:
+        return []
+    folder = disk_cache.folder() / "sweeps" if cache is True else Path(cache).expanduser()
+    # The files as they are now count too: templates are read late, and modules can be reloaded.
+    package = disk_cache.FINGERPRINT_AT_IMPORT, disk_cache.package_fingerprint()
+    code = work.__qualname__, package, numba.__version__, np.__version__
+    return [folder / f"{joblib.hash(repr((code, _describe(task))))}.chunk" for task in tasks]
+
+
+def _describe(value: Any) -> Any:
+    """A description that is equal for equal values, which their pickles need not be."""
+    if isinstance(value, Oscillator):
+        return sp.srepr(value._identity)
+    if isinstance(value, np.ndarray):
+        return joblib.hash(np.ascontiguousarray(value))
+    if dataclasses.is_dataclass(value):
+        return [_describe(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    return [*map(_describe, value)] if isinstance(value, tuple) else repr(value)

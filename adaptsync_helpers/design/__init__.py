@@ -1,0 +1,1 @@
+"""Answers about a whole system: an oscillator, a law and a network."""

@@ -1,0 +1,1 @@
+"""One oscillator: its attractor, orbits and equilibria, and the signal that it sends."""

@@ -1,0 +1,74 @@
+"""Slow drift in the strength of the links (Eq. 23)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._engine import validate
+from .._engine.display import Result
+from ..network.graph import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Drift(Result):
+    """Multiplies each link by 1 + amplitude sin(2 pi t / period + phase). The default is Eq. 23.
+
+    Each field is one number for all links, or has one entry per link in the order of
+    `network.adjacency.nonzero()`.
+    """
+
+    amplitude: ArrayLike = 0.2
+    period: ArrayLike = 1000.0
+    phase: ArrayLike = 0.0
+
+    def __post_init__(self) -> None:
+        fields = {name: validate.finite(name, value) for name, value in vars(self).items()}
+        amplitude, period, _ = validate.broadcast(24, **fields)
+        if (np.abs(amplitude) >= 1).any():
+            raise ValueError(
+                "The drift would cut a link or reverse it. Keep its amplitude below 1."
+            )
+        if (period <= 0).any():
+            raise ValueError("The drift's period must be above zero.")
+
+    @classmethod
+    def independent(
+        cls, network: Network, amplitude: float = 0.2, period: float = 1000.0, seed: int = 0
+    ) -> Drift:
+        """A random phase for each link, and a period within a factor 1.4 of `period`."""
+        rng, links = np.random.default_rng(seed), Network(network).adjacency.nnz
+        periods = period * 1.4 ** rng.uniform(-1, 1, links)
+        return cls(amplitude, periods, rng.uniform(0, 2 * np.pi, links))
+
+    def __call__(self, t: ArrayLike) -> np.ndarray:
+        angle = np.multiply(t, np.divide(2 * np.pi, self.period)) + self.phase
+        return 1 + np.multiply(self.amplitude, np.sin(angle))
+
+
+DriftLike = float | Callable[[Any], ArrayLike] | None
+
+
+def link_factors(drift: Callable[[Any], ArrayLike], t: np.ndarray, links: int) -> np.ndarray:
+    """A row for each time, with one column for all links or one for each."""
+    try:
+        factors = np.asarray(drift(t[:, None]), dtype=float)
+        if factors.ndim > 2:
+            raise ValueError
+        if factors.ndim < 2:  # only the answer for a single time tells which way it runs
+            width = np.size(drift(t[0]))
+            factors = np.broadcast_to(factors.reshape(-1, width), (len(t), width))
+    except (TypeError, ValueError):  # written for one time, with math.sin or an `if`
+        factors = np.array([np.ravel(drift(moment)) for moment in t], dtype=float)
+    if factors.shape not in ((len(t), 1), (len(t), links)):
+        raise ValueError(
+            f"The drift gives {factors.shape[-1]} factors at a time, but the network has {links} "
+            "one-way links. Give one factor for all, or one for each."
+        )
+    if not 0 <= factors.min() <= factors.max() < np.inf:
+        raise ValueError("The drift makes a link negative, NaN or infinite. Keep its factors >= 0.")
+    return np.require(factors, requirements=["C", "W"])

@@ -1,0 +1,3 @@
+"""The graph, its spectrum, and its files."""
+
+from .graph import Network as Network

@@ -1,0 +1,265 @@
+"""The network: who listens to whom, and how strongly."""
+
+import html
+import os
+import sys
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, BinaryIO, Literal, NoReturn
+
+import numpy as np
+from scipy import sparse
+
+from .files.links import (
+    DEFAULT_WEIGHT,
+    check_node_count,
+    check_weights,
+    counted,
+    from_graph,
+    quoted,
+)
+from .spectrum import Spectrum
+
+
+class Network:
+    """An immutable weighted network. As in the paper, A[i, j] is the link from j to i.
+
+    `adjacency` is a square matrix (nested lists, numpy or scipy.sparse), another Network, or a
+    networkx graph. A graph's edge u -> v is A[v, u], parallel edges add, and `weight` names the
+    edge attribute that holds the weights; `weight=None` gives every edge weight 1.
+    """
+
+    _adjacency: sparse.csr_array
+    _names: tuple[str, ...]
+    _row_sums: np.ndarray
+    _origin: str
+
+    def __init__(
+        self,
+        adjacency: Any,
+        names: Iterable[object] | None = None,
+        *,
+        weight: str | None = DEFAULT_WEIGHT,
+    ) -> None:
+        origin = ""
+        own_names: Iterable[object] | None = None
+        # networkx is slow to import, and whoever holds a graph has imported it already.
+        networkx = sys.modules.get("networkx")
+        if networkx is not None and isinstance(adjacency, networkx.Graph):
+            reading = from_graph(adjacency, weight)
+            origin = "; ".join([f"From a networkx {type(adjacency).__name__}", *reading.notes])
+            adjacency, own_names = reading.matrix, reading.names
+        elif weight != DEFAULT_WEIGHT:
+            raise ValueError("weight= is for networkx graphs. To drop weights, pass A != 0.")
+        elif isinstance(adjacency, Network):
+            adjacency, own_names, origin = adjacency._adjacency, adjacency.names, adjacency._origin
+
+        links = _square_matrix(adjacency)
+        names = _node_names(own_names if names is None else names, links.shape[0])
+        check_weights(links.data, links.col, links.row, names)
+        matrix = links.tocsr()
+        matrix.eliminate_zeros()
+        # One index type for every input, so that compiled kernels are reused.
+        matrix.indices = matrix.indices.astype(np.int32)
+        matrix.indptr = matrix.indptr.astype(np.int32)
+        with np.errstate(over="ignore"):
+            row_sums = matrix.sum(axis=1)
+        if not np.isfinite(row_sums).all():
+            raise ValueError("The weights overflow when added. Divide them by a common factor.")
+        row_sums.flags.writeable = False
+        vars(self).update(_adjacency=matrix, _names=names, _row_sums=row_sums, _origin=origin)
+
+    @classmethod
+    def pair(cls) -> "Network":
+        """The paper's simplest network: a sender (the maestro) drives one receiver."""
+        return cls([[0, 0], [1, 0]], names=("sender", "receiver"))
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO,
+        *,
+        name: str | None = None,
+        layout: Literal["edges", "matrix"] | None = None,
+        directed: bool | None = None,
+        transpose: bool = False,
+        weight: str | int | None = DEFAULT_WEIGHT,
+        header: bool | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+        variable: str | None = None,
+    ) -> "Network":
+        """Read a text edge list or matrix, MatrixMarket, GraphML, GML or .mat file.
+
+        `path` may also be the file's bytes or a binary file object, with `name` for messages.
+        `.summary` tells how the file was understood, and an ambiguous file raises a ValueError
+        that names the option it needs.
+
+        layout: whether a text file holds "edges" or a "matrix".
+        directed: whether edges are one-way. An edge list that does not say is undirected.
+        transpose: reverse every link. Without it, row i, column j is the link from j to i.
+        weight: the name or number (from 1) of the weight column or attribute; None for no weights.
+        header: whether a text file has a row of column names.
+        decimal: the decimal mark, for weights such as 1,234.
+        encoding: a text encoding such as "cp1251".
+        variable: which matrix of a .mat file to take.
+        """
+        # Imported here to keep networkx and scipy.io out of the package's start-up time.
+        from .files.options import Options
+        from .files.reader import file_name, read_file
+
+        options = Options(layout, directed, transpose, weight, header, decimal, encoding, variable)
+        name = name or file_name(path)
+        try:
+            reading = read_file(path, name, options)
+            network = cls(reading.matrix, reading.names)
+        except ValueError as error:
+            raise ValueError(f"Cannot read {name}: {error}") from None
+        vars(network)["_origin"] = f"Read from {name} as {'; '.join(reading.notes)}"
+        return network
+
+    @property
+    def adjacency(self) -> sparse.csr_array:
+        """A copy of A, with sorted indices and no stored zeros."""
+        return self._adjacency.copy()
+
+    @property
+    def size(self) -> int:
+        """The number of nodes, N."""
+        return len(self._names)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each node; by default its index."""
+        return self._names
+
+    @property
+    def row_sums(self) -> np.ndarray:
+        """Each node's total input k_i, including any link to itself."""
+        return self._row_sums
+
+    @property
+    def normalized(self) -> sparse.csr_array:
+        """A' = A_ij / k_i, with a zero row for a node that has no input."""
+        matrix = self.adjacency
+        matrix.data /= np.repeat(self._row_sums, np.diff(matrix.indptr))
+        return matrix
+
+    @cached_property
+    def directed(self) -> bool:
+        """Whether A differs from its transpose."""
+        return bool((self._adjacency != self._adjacency.T).nnz)
+
+    @cached_property
+    def maestro(self) -> int | None:
+        """The node with k_i = 0, if there is exactly one.
+
+        A node whose only input is itself has k_i > 0 and adapts, so it is a root but no maestro.
+        """
+        without_input = np.flatnonzero(self._row_sums == 0)
+        return int(without_input[0]) if len(without_input) == 1 else None
+
+    @property
+    def roots(self) -> list[tuple[int, ...]]:
+        """The strongly connected parts with no input from outside. Synchrony needs exactly one."""
+        return self._spectrum.roots()
+
+    @property
+    def has_full_spectrum(self) -> bool:
+        """Whether the network is small enough for `eigenvalues`."""
+        return self._spectrum.fits_dense_solver
+
+    @property
+    def eigenvalues(self) -> np.ndarray:
+        """The N - 1 transverse eigenvalues alpha of A', in ascending order of their real part.
+
+        The array is complex only if the spectrum is. Each root after the first gives alpha = 1.
+        """
+        return self._spectrum.eigenvalues
+
+    @property
+    def eigenvalue_range(self) -> tuple[float, float]:
+        """(alpha_min, alpha_max) of a real spectrum, also for a large sparse symmetric network."""
+        return self._spectrum.eigenvalue_range
+
+    @property
+    def summary(self) -> str:
+        """The network in plain words, and how its file or graph was understood."""
+        weights = self._adjacency.data
+        facts = [counted(self.size, "node"), self._links_in_words()]
+        if loops := np.count_nonzero(self._adjacency.diagonal()):
+            facts[-1] += f" (including {counted(int(loops), 'self-loop')})"
+        if np.all(weights == 1):
+            facts.append("unweighted")
+        elif weights.min() == weights.max():
+            facts.append(f"every weight {weights[0]:g}")
+        else:
+            facts.append(f"weights from {weights.min():g} to {weights.max():g}")
+        sentences = [", ".join(facts)]
+        if (roots := len(self.roots)) > 1:
+            sentences.append(f"{roots:,} parts have no outside input, so it cannot synchronize")
+        elif self.maestro is not None:
+            sentences.append(f"Node {quoted(self._names[self.maestro])} is the maestro")
+        if self._origin:
+            sentences.append(self._origin)
+        return ". ".join(sentences) + "."
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return Spectrum(self._adjacency, self._row_sums)
+
+    def _links_in_words(self) -> str:
+        if self.directed:
+            return counted(self._adjacency.nnz, "directed link")
+        return counted(sparse.triu(self._adjacency).nnz, "undirected link")
+
+    def __repr__(self) -> str:
+        return f"<Network: {counted(self.size, 'node')}, {self._links_in_words()}>"
+
+    def _repr_html_(self) -> str:
+        # The classes stop MathJax from typesetting a name such as $x$.
+        return (
+            '<p class="tex2jax_ignore mathjax_ignore">'
+            f"<b>Network:</b> {html.escape(self.summary)}</p>"
+        )
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("A Network cannot be changed. Build a new one from its .adjacency.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Without cached results, so that a network hashes the same before and after use.
+        return type(self), (self._adjacency, self._names), {"_origin": self._origin}
+
+
+def _square_matrix(adjacency: Any) -> sparse.coo_array:
+    if isinstance(adjacency, str | bytes | os.PathLike):
+        raise ValueError("Network() takes a matrix or a graph. For a file, use Network.read(path).")
+    if not sparse.issparse(adjacency):
+        try:
+            adjacency = np.asarray(adjacency)
+            if adjacency.dtype.kind != "c":
+                adjacency = adjacency.astype(float, copy=False)
+        except (TypeError, ValueError):
+            raise ValueError(
+                "The adjacency matrix must be square and hold only numbers: give N rows of N "
+                "weights, a scipy.sparse matrix or a networkx graph."
+            ) from None
+    shape = adjacency.shape
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(
+            f"The adjacency matrix must be square, but its shape is {shape}. Give one row and one "
+            "column for each node; for a list of edges, pass networkx.Graph(edges)."
+        )
+    if shape[0] < 2:
+        raise ValueError(f"A network needs at least 2 nodes, not {shape[0]}. See Network.pair().")
+    check_node_count(shape[0])
+    if adjacency.dtype.kind == "c":
+        raise ValueError("The adjacency matrix is complex. Pass its real part or absolute value.")
+    return sparse.coo_array(adjacency, dtype=float, copy=True)
+
+
+def _node_names(names: Iterable[object] | None, size: int) -> tuple[str, ...]:
+    texts = tuple(map(str, range(size) if names is None else names))
+    if len(texts) != size:
+        raise ValueError(f"Got {counted(len(texts), 'name')} for {size:,} nodes. Give one each.")
+    return texts

@@ -1,0 +1,207 @@
+"""The figures' shared style. Each function draws on the axes that it is given."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from IPython.display import Markdown
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from ..design.modes import intersect
+from ..model.oscillator import Oscillator
+from ..simulation.run import Run
+from ..stability.master_stability import MSF
+from ..stability.ranges import Ranges
+
+__all__ = [
+    "COLOURS",
+    "error",
+    "log_scale",
+    "msf_curve",
+    "portrait",
+    "regime_bands",
+    "regime_key",
+    "regime_map",
+    "regime_points",
+    "table",
+    "use_style",
+]
+
+# Okabe and Ito's colours for the regimes, and Tol's for curves, so that the two never mix.
+COLOURS = {"stable": "#0072B2", "bubbling": "#E69F00", "unstable": "#666666"}
+_TINTS = {"stable": "#B3D5E8", "bubbling": "#F8E2B3", "unstable": "#F2F2F2"}
+_MARKERS = {"stable": "^", "bubbling": "o", "unstable": "x"}
+_CURVES = ["#222222", "#CC6677", "#117733", "#332288", "#44AA99", "#999933", "#AA4499"]
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def use_style() -> None:
+    """Make the chapters' style matplotlib's default."""
+    mpl.rcParams.update({
+        "figure.figsize": (8, 3.4),
+        "figure.dpi": 100,
+        "figure.constrained_layout.use": True,
+        "axes.prop_cycle": mpl.cycler(color=_CURVES),  # type: ignore[attr-defined]
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.titley": 1.0,  # placing it automatically is a large part of a redraw
+        "axes.xmargin": 0,
+        "figure.titlesize": 11,
+        "legend.fontsize": 9,
+        "legend.edgecolor": "none",
+        "legend.framealpha": 0.85,
+        "lines.linewidth": 1.4,
+        "lines.markersize": 4.5,
+    })  # fmt: skip
+
+
+def msf_curve(ax: Axes, m: MSF, **style: Any) -> None:
+    """M against real xi, with a band of two standard errors. The worst orbit's curve is dashed."""
+    if m.worst is not None:
+        style.setdefault("linestyle", "--")
+    (line,) = ax.plot(m.xi, m.value, **style)
+    band = m.value - 2 * m.stderr, m.value + 2 * m.stderr
+    ax.fill_between(m.xi, *band, color=line.get_color(), alpha=0.25, linewidth=0)
+    ax.axhline(0, color="0.5", linewidth=0.7, zorder=1.5)
+    ax.set(xlabel="ξ", ylabel="M")
+
+
+def error(
+    ax: Axes, run: Run, threshold: float | None = 0.1, log: bool = True, **style: Any
+) -> None:
+    """E against time, with a dotted threshold and a cross where the run diverged."""
+    style.setdefault("linewidth", 0.8)
+    (line,) = ax.plot(run.t, np.maximum(run.error, 1e-17), **style)
+    if run.diverged:
+        moment = run.t[np.isinf(run.error).argmax()]
+        where: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": line.get_color()}
+        ax.plot(moment, 0.96, "x", markersize=8, clip_on=False, **where)
+        side = "left" if moment < 0.7 * run.t[-1] else "right"
+        ax.text(moment, 0.96, "   diverged   ", ha=side, va="center", fontsize=9, **where)
+    if threshold is not None:
+        ax.axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
+    if log:
+        log_scale(ax, "y")
+    ax.set(xlabel="t", ylabel="E", xlim=(0, run.t[-1]))
+    ax.locator_params(axis="x", nbins=5)
+
+
+def log_scale(ax: Axes, axis: str) -> None:
+    """Make axis "x" or "y" logarithmic, with plain labels that are quick to draw."""
+
+    def label(value: float, _position: int) -> str:
+        if 1e-2 <= value <= 1e3:
+            return f"{value:g}"
+        return "10" + f"{math.log10(value):.0f}".translate(_SUPERSCRIPTS)
+
+    ax.set(**{f"{axis}scale": "log"})
+    scale = ax.xaxis if axis == "x" else ax.yaxis
+    scale.set_major_formatter(FuncFormatter(label))
+    scale.set_major_locator(_Decades())
+    scale.set_minor_locator(NullLocator())
+
+
+def portrait(ax: Axes, osc: Oscillator, x: np.ndarray, **style: Any) -> None:
+    """A path, one state to a row, in the plane of the first two states."""
+    style.setdefault("linewidth", 0.4)
+    ax.plot(x[:, 0], x[:, 1], **style)
+    ax.margins(0.05)
+    ax.set(xlabel=osc.states[0], ylabel=osc.states[1])
+
+
+def regime_bands(ax: Axes, typical: Ranges | MSF, worst: Ranges | MSF) -> None:
+    """Tint the xi axis by regime, from stable ranges or from curves of M."""
+    left, right = ax.get_xlim()
+    outer, inner = (_below_zero(m) if isinstance(m, MSF) else m for m in (typical, worst))
+    for name, ranges in (("bubbling", outer), ("stable", intersect(outer, inner))):
+        for low, high in ranges:
+            if low < min(high, right):
+                ax.axvspan(max(low, left), min(high, right), color=_TINTS[name], lw=0, zorder=0)
+    ax.set_xlim(left, right)
+
+
+def regime_map(ax: Axes, x: ArrayLike, y: ArrayLike, typical: MSF, worst: MSF) -> list[Patch]:
+    """Tint a plane by regime, and return handles for a legend. The values have a row for each y.
+
+    The typical orbit's border is solid and the worst orbit's is dashed.
+    """
+    ax.set_facecolor(_TINTS["unstable"])
+    layers = (
+        ("bubbling", typical.value, "-"),
+        ("stable", np.maximum(typical.value, worst.value), "--"),
+    )
+    for name, values, dashes in layers:
+        if values.min() < 0:
+            ax.contourf(x, y, values, [values.min(), 0], colors=[_TINTS[name]])
+            ax.contour(x, y, values, [0], colors="k", linewidths=1.1, linestyles=dashes)
+    return regime_key()
+
+
+def regime_points(ax: Axes, x: ArrayLike, y: ArrayLike, labels: ArrayLike, size: float = 4) -> None:
+    """A marker for each labelled point. Any word but the three regimes gets a black square."""
+    x, y, labels = np.broadcast_arrays(x, y, labels)
+    for name in np.unique(labels):
+        style: dict[str, Any] = {"marker": _MARKERS.get(name, "s"), "color": COLOURS.get(name, "k")}
+        ax.plot(x[labels == name], y[labels == name], ls="", ms=size, label=name, **style)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
+    """A table to display. Floats get four digits, and a list of ranges is written out."""
+
+    def line(cells: Iterable[Any]) -> str:
+        return "| " + " | ".join(_in_words(cell).replace("|", r"\|") for cell in cells) + " |"
+
+    return Markdown("\n".join([line(header), "|:--" * len(header) + "|", *map(line, rows)]))
+
+
+class _Decades(LogLocator):
+    """Ticks at powers of ten, and at 2 and 5 times them where the range is short."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        is_short = 1e-2 <= vmin < vmax < min(1e3, 300 * vmin)
+        self.set_params(subs=(1, 2, 5) if is_short else (1,), numticks=7)
+        return super().tick_values(vmin, vmax)
+
+
+def _below_zero(m: MSF) -> Ranges:
+    xi, value = m.xi, m.value
+    i = np.flatnonzero((value[1:] < 0) != (value[:-1] < 0))
+    zeros = xi[i] - value[i] * (xi[i + 1] - xi[i]) / (value[i + 1] - value[i])
+    edges = [*xi[:1][value[:1] < 0], *zeros, *xi[-1:][value[-1:] < 0]]
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, list):
+        pieces = (
+            f"{low:.4g} to {high:.4g}" if high < math.inf else f"above {low:.4g}"
+            for low, high in value
+        )
+        return ", and ".join(pieces) or "none"
+    if isinstance(value, float | complex):
+        return "none" if value != value else f"{value:.4g}"
+    return "none" if value is None else str(value)
+
+
+def regime_key() -> list[Patch]:
+    """Legend handles for the tints: stable, bubbling and unstable."""
+    return [Patch(facecolor=tint, edgecolor="0.6", label=name) for name, tint in _TINTS.items()]
+
+
+def _png(figure: Figure) -> bytes:
+    buffer, canvas = io.BytesIO(), figure.canvas
+    canvas = canvas if isinstance(canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas.print_png(buffer, pil_kwargs={"compress_level": 3})  # savefig would draw it twice
+    return buffer.getvalue()

@@ -1,0 +1,90 @@
+"""An assessment as a short HTML report, with a picture of the modes on the stable region."""
+
+from __future__ import annotations
+
+import base64
+import html
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..design.assessment import Assessment, _Picture
+from ..dynamics.coupling import coupling_of
+
+
+def report(found: Assessment) -> str:
+    if found.high_quality:
+        verdict = "It synchronizes, and need not bubble."
+    else:
+        verdict = "It synchronizes, but bubbles." if found.typical else "It does not synchronize."
+    scheme = "no adaptation" if found.nu is None else f"ν = {found.nu:g}, φ = {found.phi:g}"
+    rows = [
+        ("Network", found.network.summary),
+        ("Nodes", f"{found.oscillator!r}; {scheme}"),
+        ("γ for synchrony", plots._in_words(found.typical)),
+        ("γ for high quality", plots._in_words(found.high_quality)),
+    ]
+    if found.gamma is not None:
+        rows.append(("Recommended γ", f"{found.gamma:.3g}, with a margin of ×{found.margin:.3g}"))
+    for limit in found.limits:
+        side = "Below" if limit.gamma < (found.gamma or 0) else "Above"
+        orbit = f"the {limit.orbit.label}" if limit.orbit else "a typical orbit"
+        rows.append((f"{side} γ = {limit.gamma:.3g}", f"α = {limit.alpha:.3g} fails, on {orbit}"))
+    rows += [("Why", found.reason)] if found.reason else []
+    rows += [("Note", note) for note in found.notes]
+
+    style = 'style="text-align:left;vertical-align:top;line-height:1.4;padding:2px 8px'
+    cells = "".join(
+        f'<tr><th {style};white-space:nowrap">{name}</th><td {style}">{html.escape(text)}</td></tr>'
+        for name, text in rows
+    )
+    picture = _picture(found, found._picture) if found._picture else ""
+    # The classes stop MathJax from typesetting a node name such as $x$.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore" style="max-width:800px">'
+        f"<p><b>{verdict}</b></p><table>{cells}</table>{picture}</div>"
+    )
+
+
+def _picture(found: Assessment, picture: _Picture) -> str:
+    is_complex = np.iscomplexobj(picture.modes)
+    figure = Figure(figsize=(7, 3.2 if is_complex else 2.6), dpi=100, layout="constrained")
+    ax = figure.add_subplot()
+    ends = [end for ray in picture.typical_rays for pair in ray.stable for end in pair]
+    ends = [end for end in ends if 0 < end < math.inf] or [coupling_of(found.oscillator).xi_unit]
+    # With no good gamma, show the one that just brings the strongest mode inside.
+    gamma = found.gamma or 0.95 * max(ends) / np.abs(picture.modes).max()
+    draw = _on_plane if is_complex else _on_line
+    points = draw(ax, picture, gamma * picture.modes, ends)
+    ax.set_title(f"The modes ξ = γ(1 − α) at γ = {gamma:.3g}", loc="left", fontsize=10)
+    figure.legend(handles=[*plots.regime_key(), *points], loc="outside right upper")
+    data = base64.b64encode(plots._png(figure)).decode()
+    description = "The modes of the network on the stable region"
+    return f'<img alt="{description}" style="max-width:100%" src="data:image/png;base64,{data}">'
+
+
+def _on_line(ax: Axes, picture: _Picture, modes: np.ndarray, ends: list[float]) -> list:
+    xi = np.geomspace(min(*ends, modes[0]) / 1.5, max(*ends, modes[-1]) * 1.5, 128)
+    plots.msf_curve(ax, picture.typical(xi), color="k", label="typical orbit")
+    plots.msf_curve(ax, picture.worst(xi), color="k", label="worst orbit")
+    ax.plot(modes, 0 * modes, "k|", markersize=16, label="modes")
+    plots.log_scale(ax, "x")
+    ax.set(xlim=(xi[0], xi[-1]), facecolor=plots._TINTS["unstable"])
+    plots.regime_bands(ax, picture.typical_rays[0].stable, picture.worst_rays[0].stable)
+    return ax.get_legend_handles_labels()[0]
+
+
+def _on_plane(ax: Axes, picture: _Picture, modes: np.ndarray, ends: list[float]) -> list:
+    right = 1.2 * max(*ends, modes.real.max())
+    top = 1.2 * max(modes.imag.max(), 0.4 * right)
+    x, y = right * np.linspace(0, 1, 40) ** 1.5, np.linspace(0, top, 19)
+    xi = x + 1j * y[:, None]
+    typical, worst = picture.typical(xi), picture.worst(xi)
+    for side in (1, -1):
+        plots.regime_map(ax, x, side * y, typical, worst)
+    both = np.concatenate([modes, modes.conj()])
+    ax.set(xlabel="Re ξ", ylabel="Im ξ", xlim=(0, right), ylim=(-top, top))
+    return ax.plot(both.real, both.imag, "k.", markersize=5, label="modes")

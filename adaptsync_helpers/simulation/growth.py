@@ -1,0 +1,87 @@
+"""Measure how fast a small departure from synchrony grows in the full nonlinear network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._engine import validate
+from .._engine.display import Result
+from .._engine.progress import progress
+from ..dynamics.attractors import attractor
+from ..model.oscillator import Oscillator
+from ..network.graph import Network
+from .run import Run, simulate
+
+# Between these, E is clear of round-off and small enough to evolve linearly.
+_FLOOR, _CEILING = 1e-13, 1e-3
+_CYCLES_PER_RECORD = 2
+_RECORDS = 120
+_SETTLING_RECORDS = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Growth(Result):
+    """A measured exponential rate, and its standard error."""
+
+    value: float
+    stderr: float
+
+
+def growth_rate(
+    osc: Oscillator,
+    network: Network,
+    gamma: float,
+    nu: float | None = None,
+    *,
+    runs: int = 12,
+    seed: int = 0,
+    **scheme: Any,
+) -> Growth:
+    """The rate at which a tiny E grows or decays in `simulate`, which takes `phi` or `Q` from here.
+
+    It uses no linear theory, and so tests it: it should equal the largest M(gamma (1 - alpha)).
+    Each run is followed for up to 240 cycles, or until E is too large or too small to trust. Over
+    so short a time, several modes with nearly equal M take turns in the lead, which reads high.
+    """
+    if unknown := scheme.keys() - {"phi", "Q"}:
+        raise TypeError(f"growth_rate takes phi or Q, but not {', '.join(sorted(unknown))}.")
+    runs, seed = validate.whole("runs", runs, 2), validate.whole("seed", seed, 0)
+    network, interval = Network(network), _CYCLES_PER_RECORD * attractor(osc).cycle
+
+    def run(number: int, displacement: float) -> Run:
+        return simulate(
+            osc, network, gamma, nu, duration=_RECORDS * interval, seed=seed * (runs + 1) + number,
+            displacement=displacement, interval=interval, **scheme,
+        )  # fmt: skip
+
+    # A first run shows which way E goes, so that the others can start with room to move.
+    start = 1e-11 if _stretch(run(0, 1e-8))[0] > 0 else 1e-5
+    stretches = []
+    with progress("Growth rate", runs) as pulses:
+        for number, pulse in enumerate(pulses, start=1):
+            stretches.append(_stretch(run(number, start)))
+            pulse(1.0)
+    gains, times = np.array(stretches).T
+    if np.count_nonzero(times) <= runs / 2:
+        raise ValueError(
+            "E changes by many orders of magnitude within a few cycles, too fast to time here. "
+            "Use simulate with a short interval=, and read the slope of log E."
+        )
+    rate = gains.sum() / times.sum()
+    return Growth(float(rate), float((gains - rate * times).std(ddof=1) * runs**0.5 / times.sum()))
+
+
+def _stretch(run: Run) -> tuple[float, float]:
+    """The change in log E while E stays in range, and the time that took."""
+    peaks = run.error[1:]  # the first record is one instant, at which E may happen to be tiny
+    outside = 1 + np.flatnonzero((peaks < _FLOOR) | (peaks > _CEILING))
+    last = outside[0] if len(outside) else len(run.t) - 1
+    if not _FLOOR / 30 < run.error[last] < 30 * _CEILING:  # it left in one leap
+        last -= 1
+    first = min(_SETTLING_RECORDS, last // 2)
+    if first < 1:
+        return 0.0, 0.0
+    return float(np.log(run.error[last] / run.error[first])), float(run.t[last] - run.t[first])

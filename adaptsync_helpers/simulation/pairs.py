@@ -1,0 +1,124 @@
+"""Batches of sender and receiver runs for `classify`, each stopped once its outcome is settled."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._engine import kernels
+from .._engine.progress import Pulse
+from ..dynamics.attractors import Attractor, random_state
+from ..dynamics.coupling import Coupling
+from ..model.oscillator import Oscillator
+from . import conditions
+
+CONVERGED, SEPARATED, DIVERGED, RAN_OUT = range(4)
+_STEPS_PER_CALL = 20_000
+_SHRUNK_FOR_GOOD = math.log(1e-40)
+_ROUND_OFF = 1e-16
+_LOOKS_APART = 200  # this many of the kernel's looks in a row, and the receiver has left for good
+
+
+class Batch(NamedTuple):
+    """`points` has rows gamma, nu, phi, step, and the number that seeds each sender."""
+
+    osc: Oscillator
+    found: Attractor
+    coupling: Coupling
+    error_unit: float
+    threshold: float
+    duration: float
+    seed: int
+    points: np.ndarray
+
+
+class _Pairs:
+    """The lanes of the `pair` kernel. Settled runs are dropped, so the rest go faster."""
+
+    def __init__(self, batch: Batch, parameters: np.ndarray) -> None:
+        osc, found, (gamma, nu, phi, step, numbers) = batch.osc, batch.found, batch.points
+        generators = (np.random.default_rng([batch.seed, int(number)]) for number in numbers)
+        # Each start is a view of a whole path, which the copy lets go.
+        starts = np.array([random_state(osc, found, rng).copy() for rng in generators])
+        average = conditions.starting_average(found, batch.coupling, osc.H(starts), nu)
+        average /= np.where(nu > 0, nu, 1.0)
+        self._batch, self._parameters = batch, parameters
+        self._kernel = kernels.pair_of(osc, adapts=bool(nu.all()))
+        self._steps = min(_STEPS_PER_CALL, math.ceil(batch.duration / step.min()))
+        self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
+        step = batch.duration / (self._calls * self._steps)
+        rows = [starts.T, starts.T, average, average, gamma, nu, phi, step, np.zeros(len(nu))]
+        self._lanes = kernels.in_lanes(np.vstack(rows))
+        self._escape = conditions.escape_size(found)
+        self.running = np.arange(len(nu))
+        self.result = np.zeros((3, len(nu)))  # outcome, peak error, time
+
+    @property
+    def receivers(self) -> np.ndarray:
+        """A view of the running receivers' states."""
+        size = len(self._batch.osc.states)
+        return self._lanes[size : 2 * size, : len(self.running)]
+
+    def advance(self, pulse: Pulse, *holding: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Each run's peak error during one more call (inf if it diverged), and if it is over.
+
+        With `holding`, the further arguments of `advance_held_apart`, that kernel is used.
+        """
+        count = len(self.running)
+        padded = -(-count // 8) * 8  # whole SIMD registers
+        self._lanes[-1], self._lanes[:, count:padded] = 0, self._lanes[:, :1]
+        kernel = self._kernel.advance_held_apart if holding else self._kernel.advance
+        kernel(self._lanes.reshape(-1), padded, self._steps, self._parameters, *holding)
+        self._made += 1
+        is_bounded = (np.abs(self.receivers) < self._escape).all(axis=0)
+        errors = np.where(is_bounded, self._lanes[-1, :count] / self._batch.error_unit, np.inf)
+        shares = self._made / self._calls[self.running]
+        self.result[1, self.running] = np.maximum(self.result[1, self.running], errors)
+        self.result[2, self.running] = shares * self._batch.duration
+        pulse(1 - (1 - shares).sum() / len(self._calls))
+        return errors, shares >= 1
+
+    def settle(self, outcomes: dict[int, np.ndarray]) -> None:
+        """Give each run the first outcome that holds for it, and drop it."""
+        is_open = np.ones(len(self.running), dtype=bool)
+        for outcome, holds in outcomes.items():
+            self.result[0, self.running[is_open & holds]] = outcome
+            is_open &= ~holds
+        self._lanes[:, : is_open.sum()] = self._lanes[:, np.flatnonzero(is_open)]
+        self.running = self.running[is_open]
+
+
+def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray:
+    """Identical systems, started `displacement` apart.
+
+    Round-off would lock a pair that came within 1e-16, even an unstable one. So a separation that
+    has shrunk is scaled back up to `displacement`, where it still evolves linearly, and a debt
+    keeps the logarithm of the factor. Growth pays the debt off before it counts.
+    """
+    pairs = _Pairs(batch, np.tile(batch.osc._values, (2, 1)))
+    units, widest_gap = conditions.state_units(batch.found), batch.threshold * batch.error_unit
+    pairs.receivers[:] += displacement * units[:, None]
+    ledger = np.zeros((len(pairs.running), 4))
+    while len(running := pairs.running):
+        errors, is_over = pairs.advance(pulse, units, displacement, widest_gap, ledger)
+        _, true_size, looks_apart, _ = ledger.T
+        has_parted = pairs.result[1, running] > batch.threshold
+        pairs.settle({
+            DIVERGED: np.isinf(errors),
+            CONVERGED: true_size < np.where(is_over, math.log(_ROUND_OFF), _SHRUNK_FOR_GOOD),
+            SEPARATED: (looks_apart >= _LOOKS_APART) | (is_over & has_parted),
+            RAN_OUT: is_over,
+        })  # fmt: skip
+        ledger = ledger[np.isin(running, pairs.running)]
+    return pairs.result
+
+
+def run_mismatched(batch: Batch, parameters: np.ndarray, pulse: Pulse) -> np.ndarray:
+    """Slightly different systems, started together, until the error passes the threshold."""
+    pairs = _Pairs(batch, parameters)
+    while len(pairs.running):
+        errors, is_over = pairs.advance(pulse)
+        pairs.settle({SEPARATED: errors > batch.threshold, RAN_OUT: is_over})
+    return pairs.result

@@ -1,0 +1,1 @@
+"""The master equation, and its exponent M on typical and periodic orbits."""

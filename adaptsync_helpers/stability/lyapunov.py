@@ -1,0 +1,136 @@
+"""The largest Lyapunov exponent of Eq. 16 along a typical orbit, with its standard error."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._engine.progress import Pulse
+from ..dynamics.attractors import Attractor, random_state
+from ..dynamics.coupling import Coupling
+from ..dynamics.flow import march
+from ..model.oscillator import Oscillator
+from .tangents import LONGEST_SEGMENT, MAX_SUBSTEPS, Band, Tangents, band_pays, too_fast_error
+
+BLOCKS = 128
+_LONG_LAG = 8  # in blocks
+_PILOT_CYCLES = 15
+_WARM_UP_CYCLES = 30
+_STEP_TOLERANCE = 1e-4  # in units of the tempo
+_NEAR_MISS = 10  # in units of the tolerance
+# A band's (range of xi) x (time of a segment). Up to this, interpolation errs less than RK4.
+_SEGMENT_SPREAD = 8
+_PATH_STEPS = 8192
+# Single precision doubles the lanes per instruction, and its rounding is far below the standard
+# error. But a very short step adds too little to each number for single precision to register.
+_SINGLE_PRECISION_SUBSTEPS = 16
+
+
+def typical_exponents(
+    osc: Oscillator,
+    found: Attractor,
+    coupling: Coupling,
+    xi: np.ndarray,
+    nu: np.ndarray,
+    phi: np.ndarray,
+    substeps: int,
+    block_steps: int,
+    seed: int,
+    pulse: Pulse,
+) -> np.ndarray:
+    """Rows of exponent, standard error and step. The orbit depends only on `osc` and `seed`."""
+    rng = np.random.default_rng(seed)
+    start, direction = random_state(osc, found, rng), rng.standard_normal(len(osc.states) + 1)
+    direction[:-1] *= found.extent / found.extent.max()
+    cycle_steps, scale = math.ceil(found.cycle / found.step), coupling.output_rms or 1.0
+    # Each step across a jump in the Jacobian errs one way or the other. Those errors average out
+    # and show in the scatter, but would swamp the short pilot's test of the step.
+    has_jumps = bool(osc._switches)
+    substeps *= 2 if has_jumps else 1
+    tolerance = _STEP_TOLERANCE * found.tempo * (100 if has_jumps else 1)
+    # A segment is a fixed number of steps, so halving the step tests the interpolation too.
+    segment = _segment(coupling, xi, nu, phi, found.step / substeps)
+
+    def log_growth(
+        lanes: np.ndarray, substeps: int, start: np.ndarray, blocks: list[int], share: float
+    ) -> np.ndarray:
+        """The growth of the chosen lanes up to the end of each block of steps."""
+        vectors = np.outer(direction, np.ones(len(lanes)))
+        vectors[-1] *= nu[lanes] > 0
+        # <H²> starts near its mean, raised by as much of the present H² as it would remember.
+        memory = np.minimum(1, nu[lanes] / found.tempo) * (osc.H(start) / scale) ** 2
+        real = "float32" if substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
+        settings = xi[lanes], nu[lanes], phi[lanes]
+        setup = osc, scale, settings, vectors, nu[lanes] / (1 + memory), real
+        is_band = band_pays(osc, len(lanes), segment)
+        tangents = Band(*setup, segment) if is_band else Tangents(*setup)
+        x, record, done = start, [], 0
+        for steps in blocks:
+            for first in range(0, steps, _PATH_STEPS):
+                path = march(osc, x, found.step, min(_PATH_STEPS, steps - first))
+                tangents.advance(path, found.step, substeps, pulse)
+                x, done = path[-1], done + len(path) - 1
+                pulse(finished + share * done / sum(blocks))
+            record.append(tangents.growth)
+        return np.array(record)
+
+    def pilot(lanes: np.ndarray, substeps: int, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What halving the step changes in a short run, and how much it may change."""
+        steps = _PILOT_CYCLES * cycle_steps
+        coarse, fine = (
+            log_growth(lanes, n, start, [steps], 0.0)[0] / (steps * found.step)
+            for n in (substeps, 2 * substeps)
+        )
+        return np.abs(fine - coarse), tolerance + 1e-6 * np.abs(fine)
+
+    result, pending, finished = np.full((3, len(xi)), np.nan), np.arange(len(xi)), 0.0
+    blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS
+    while len(pending):  # each lane runs at the first step that a halving does not improve
+        if substeps > MAX_SUBSTEPS:
+            raise too_fast_error(xi[pending[0]], nu[pending[0]])
+        with np.errstate(invalid="ignore"):
+            step_error, allowed = pilot(pending, substeps, start)
+            # A vector that happens to lie along a shrinking direction magnifies any error for a
+            # moment. So a near miss gets a second trial, on another stretch of the attractor.
+            if (is_near := (allowed < step_error) & (step_error < _NEAR_MISS * allowed)).any():
+                elsewhere = found.points[len(found.points) // 2]
+                step_error[is_near] = pilot(pending, substeps, elsewhere)[0][is_near]
+            is_ready = step_error <= allowed
+            if len(ready := pending[is_ready]):
+                growth = log_growth(ready, substeps, start, blocks, len(ready) / len(xi))
+                finished += len(ready) / len(xi)
+                slope, scatter = _slope_and_error(growth)
+                result[0, ready] = slope / (block_steps * found.step)
+                bias = 0 if has_jumps else step_error[is_ready]
+                error = np.hypot(scatter / (block_steps * found.step), bias)
+                result[1, ready] = np.hypot(error, 1e-6 * found.tempo)  # rounding
+                result[2, ready] = found.step / substeps
+        pending, substeps = pending[~np.isfinite(result[0, pending])], 2 * substeps
+    return result
+
+
+def _segment(
+    coupling: Coupling, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray, step: float
+) -> int:
+    """The steps in a segment of a `Band`, or 0 if these settings do not make one."""
+    if np.iscomplexobj(xi) or np.ptp(nu) or np.ptp(phi):
+        return 0
+    spread = step * coupling.fastest_rate(np.ptp(xi), np.zeros(()), phi[0])
+    return int(_SEGMENT_SPREAD / max(spread, _SEGMENT_SPREAD / LONGEST_SEGMENT))
+
+
+def _slope_and_error(growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean growth per block, and its standard error.
+
+    The log of a vector's length is a random walk plus a bounded wobble, so over a lag of n blocks
+    its variance is diffusion * n + wobble. Plain batch means would count the wobble once in each
+    block and overstate the error. Two lags separate the parts.
+    """
+    slope = (growth[-1] - growth[0]) / BLOCKS
+    walk = growth - np.outer(np.arange(BLOCKS + 1), slope)
+    short, long = (np.mean((walk[n:] - walk[:-n]) ** 2, axis=0) for n in (1, _LONG_LAG))
+    short_lag, long_lag = (n * (1 - n / BLOCKS) for n in (1, _LONG_LAG))  # the ends are pinned
+    diffusion = np.maximum(0, (long - short) / (long_lag - short_lag))
+    # On a cycle, one lag can be a whole number of periods and so see no wobble at all.
+    return slope, np.sqrt(np.maximum(short, long) + diffusion * (BLOCKS - long_lag)) / BLOCKS

@@ -1,0 +1,198 @@
+"""Each compiled loop against the paper's equations, and each fast path against the slow one."""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import adaptsync_helpers as ah
+from adaptsync_helpers._engine import kernels
+from adaptsync_helpers._engine.kernels import LANES, compiler, source
+from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers.dynamics.coupling import coupling_of
+from adaptsync_helpers.dynamics.flow import march
+from adaptsync_helpers.stability import lyapunov
+from adaptsync_helpers.stability.tangents import Band, Tangents
+
+OSC = ah.rossler()
+START = np.array([4.0, -3.0, 0.5])
+
+
+def exactly(rates, start, duration):
+    return solve_ivp(rates, (0, duration), start, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+
+
+def carried(kind, xi, nu, phi, step, steps, real="float64", *segment):
+    """The vectors (x, b) after `steps`, from ones and <H²> = 10."""
+    settings = tuple(np.broadcast_arrays(np.atleast_1d(xi), nu, phi))
+    count = len(settings[0])
+    tangents = kind(OSC, 1.0, settings, np.ones((4, count)), np.full(count, 0.1), real, *segment)
+    tangents.advance(march(OSC, START, step, steps), step, 1, Pulse())
+    return tangents.vectors * np.exp(tangents.growth)
+
+
+@pytest.mark.parametrize(("xi", "phi"), [(3.0, 1.0), (2 + 1j, 0.5)])
+def test_the_tangent_kernel_solves_eq_16_to_fourth_order(xi, phi):
+    nu = 1.5
+
+    def rates(t, y):
+        state, average, x, b = y[:3].real, y[3], y[4:7], y[7]
+        e = x[0] + state[0] * b
+        dx = OSC.DF(state) @ x - xi * OSC.Gamma * e
+        db = (phi - 2) * e * state[0] / average
+        return [*OSC.F(state), state[0] ** 2 - nu * average, *dx, db]
+
+    truth = exactly(rates, np.array([*START, 10, 1, 1, 1, 1], complex), 4)[4:]
+    coarse, fine = (
+        np.abs(carried(Tangents, xi, nu, phi, 4 / steps, steps)[:, 0] - truth).max()
+        for steps in (400, 800)
+    )
+    assert fine < 1e-8
+    assert coarse / fine == pytest.approx(16, rel=0.2)
+
+
+def test_a_lane_is_unaffected_by_its_place_and_by_neighbours_that_blow_up():
+    alone = carried(Tangents, 3.0, 2.0, 1.0, 0.05, 200, "float32")[:, 0]
+    for place in (0, 17, LANES - 1):
+        xi = np.full(LANES, 1e6)
+        xi[place] = 3.0
+        with np.errstate(all="ignore"):
+            vectors = carried(Tangents, xi, 2.0, 1.0, 0.05, 200, "float32")
+        np.testing.assert_array_equal(vectors[:, place], alone)
+        assert np.isfinite(vectors).all(axis=0).sum() == 1
+
+
+@pytest.mark.parametrize("steps", [1, 32, 207])
+@pytest.mark.parametrize("xi", [np.linspace(0, 10, 250), np.full(80, 3.0)], ids=["wide", "equal"])
+def test_a_band_carries_vectors_as_separate_lanes_do(xi, steps):
+    direct = carried(Tangents, xi, 2.0, 1.0, 0.05, steps)
+    segment = lyapunov._segment(coupling_of(OSC), xi, np.full(1, 2.0), np.ones(1), 0.05)
+    errors = np.abs(carried(Band, xi, 2.0, 1.0, 0.05, steps, "float64", segment) - direct)
+    assert (errors.max(axis=0) < 1e-5 * np.abs(direct).max(axis=0)).all()
+
+
+@pytest.mark.parametrize(
+    ("xi", "nu"),
+    [
+        (np.linspace(0, 10, 256), 2.0),
+        (np.linspace(0, 22, 200), np.array([[0.3], [1.0]])),
+        (np.random.default_rng(0).uniform(-1, 15, 700), None),
+    ],
+    ids=["curve", "map", "shuffled"],
+)
+def test_msf_is_the_same_with_and_without_bands(xi, nu, monkeypatch):
+    bands = []
+    monkeypatch.setattr(lyapunov, "Band", lambda *setup: bands.append(1) or Band(*setup))
+    fast = ah.msf(OSC, xi, nu, duration=3000)
+    assert bands
+    monkeypatch.setattr(lyapunov, "band_pays", lambda *_: False)
+    slow = ah.msf(OSC, xi, nu, duration=3000)
+    np.testing.assert_array_equal(fast.step, slow.step)
+    assert np.median(np.abs(fast.value - slow.value)) < 1e-6
+    assert (np.abs(fast.value - slow.value) < 0.1 * slow.stderr).all()
+
+
+def test_a_band_is_right_where_every_direction_shrinks_with_xi():
+    """The hardest case for interpolation: the matrix varies as exp(-xi t) in every entry."""
+    xi, step, segment = np.linspace(0, 10, 200), 0.05, 20
+    line = ah.Oscillator(lambda x: -x, start=(1.0,))
+    settings = xi, np.zeros_like(xi), np.ones_like(xi)
+    vectors, path = np.outer([1.0, 0.0], np.ones_like(xi)), np.ones((401, 1))
+
+    def error(substeps):
+        band = Band(line, 1.0, settings, vectors, np.zeros_like(xi), "float64", segment)
+        band.advance(path, step, substeps, Pulse())
+        return np.abs(band.growth / (400 * step) + 1 + xi).max()
+
+    # So the test that halves the step sees the error of interpolation, and a halving removes it.
+    assert error(2) < error(1) / 10
+    assert error(4) < 1e-4
+
+
+def network_rates(A, gamma, nu, drift):
+    """Eqs. 1, 2, 7 and 8."""
+
+    def rates(t, flat):
+        nodes = flat.reshape(len(A), 5)
+        x, p, q = nodes[:, :3], nodes[:, 3], nodes[:, 4]
+        links = A.copy()
+        links[A.nonzero()] *= drift(t)
+        r = links @ x[:, 0]
+        dx = OSC.F(x) + gamma * np.outer(p / q * r - x[:, 0], OSC.Gamma)
+        return np.column_stack([dx, r * x[:, 0] - nu * p, r * r - nu * q]).ravel()
+
+    return rates
+
+
+@pytest.mark.parametrize(
+    "A", [[[0, 1.5], [0.7, 0]], [[0.4, 1], [2, 0.3]], [[0, 1, 2], [0.5, 0, 0], [1, 3, 0.2]]]
+)
+def test_the_network_kernel_solves_the_nonlinear_equations(A):
+    A, rng, steps, h = np.array(A, dtype=float), np.random.default_rng(1), 1000, 0.002
+    nodes, (receivers, senders) = len(A), A.nonzero()
+    drift = ah.Drift(0.3, rng.uniform(1, 3, len(senders)), rng.uniform(0, 6, len(senders)))
+    x = np.column_stack([START + rng.normal(size=(nodes, 3)), rng.uniform(5, 9, (nodes, 2))])
+    truth = exactly(network_rates(A, 2.0, 0.7, drift), x.flatten(), steps * h)
+    record = np.empty((2, nodes, 5))
+    diverged_at = kernels.network_of(OSC, None, nodes).advance(
+        x, 0, h, steps, np.tile(OSC._values, (nodes, 1)), np.full(nodes, 2.0), np.full(nodes, 0.7),
+        1.0, np.searchsorted(receivers, range(nodes + 1)), senders.copy(), A[A.nonzero()],
+        drift(h / 2 * np.arange(2 * steps + 1)[:, None]), np.empty((0, nodes, 3)), 1e6, steps,
+        np.zeros(2), record,
+    )  # fmt: skip
+    assert diverged_at == -1
+    np.testing.assert_allclose(record[1].ravel(), truth, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"mismatch": {"a": 0.01}, "phi": 0.5},
+        {"drift": 0.2, "noise": 1e-3},
+        {"gamma": -2.0, "displacement": 1e-3},
+    ],
+    ids=["mismatch", "drift and noise", "diverging"],
+)
+def test_the_two_node_kernel_agrees_with_the_general_one(options, monkeypatch):
+    options = {"gamma": 2.0, "nu": 0.3, "duration": 50} | options
+    fast, general = ah.simulate(OSC, ah.Network.pair(), **options), kernels.network_of
+    monkeypatch.setattr(kernels, "network_of", lambda osc, q, nodes: general(osc, q, 3))
+    slow = ah.simulate(OSC, ah.Network.pair(), **options)
+    assert fast.diverged == slow.diverged == (options["gamma"] < 0)
+    np.testing.assert_allclose(fast.x, slow.x, rtol=1e-6, atol=1e-9)
+    np.testing.assert_allclose(fast.error, slow.error, rtol=1e-6, atol=1e-9)
+
+
+def test_the_pair_kernel_solves_eq_21_with_each_lanes_own_settings():
+    gamma, nu, h = np.linspace(1, 5, 9), np.linspace(0.2, 2, 9), np.linspace(0.001, 0.002, 9)
+    start = np.array([*START, *(START + 0.5), 8, 7])
+    rows = np.vstack([np.outer(start, np.ones(9)), gamma, nu, np.ones(9), h, np.zeros(9)])
+    lanes = kernels.in_lanes(rows)
+    kernels.pair_of(OSC, adapts=True).advance(
+        lanes.reshape(-1), 9, 1000, np.tile(OSC._values, (2, 1))
+    )
+    for k in (0, 4, 8):
+
+        def rates(t, y, gamma=gamma[k], nu=nu[k]):
+            r, H, p, q = y[0], y[3], y[6], y[7]
+            receiver = OSC.F(y[3:6]) + gamma * OSC.Gamma * (p / q * r - H)
+            return [*OSC.F(y[:3]), *receiver, r * H - nu * p, r * r - nu * q]
+
+        np.testing.assert_allclose(lanes[:8, k], exactly(rates, start, 1000 * h[k]), rtol=1e-7)
+
+
+def test_parameter_values_share_one_kernel_and_other_equations_do_not():
+    assert kernels.flow_of(OSC.replace(c=9.0)) is kernels.flow_of(OSC)
+    assert kernels.flow_of(ah.lorenz()) is not kernels.flow_of(OSC)
+
+
+def test_an_edited_template_is_compiled_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("ADAPTSYNC_CACHE", str(tmp_path))
+    monkeypatch.setattr(compiler, "__file__", str(tmp_path / "compiler.py"))
+    for answer in (1, 2):
+        (tmp_path / "toy.py").write_text(f'@kernel("i8()")\ndef answer():\n    return {answer}\n')
+        as_a_new_process_would = compiler._compile.__wrapped__
+        assert as_a_new_process_would("toy", "").answer() == answer
+
+
+def test_the_generated_code_skips_the_jacobians_zeros():
+    assert source._sum_of_products(["0", "-1", "1", "c[1]"], "wxyz") == "- x + y + c[1] * z"

@@ -1,0 +1,176 @@
+"""The disk cache across processes: shared, reused, killed, edited, damaged and full."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import adaptsync_helpers as ah
+
+pytestmark = pytest.mark.slow
+
+HANG = 300  # seconds; only a guard against waiting for ever
+PRELUDE = """
+import json, warnings
+from pathlib import Path
+import joblib, numpy as np
+from numba.core import event
+import adaptsync_helpers as ah
+from adaptsync_helpers.stability import master_stability
+
+osc, computed, work = ah.rossler(), [], master_stability.typical_exponents
+
+def before_chunk():
+    pass
+
+def typical_exponents(*arguments):
+    before_chunk()
+    computed.append(1)
+    return work(*arguments)
+
+def sweep(osc, cache=True):
+    xi, nu = np.linspace(0, 6, 100), np.array([[0.3], [1.0], [2.0], [2.5]])
+    return ah.msf(osc, xi, nu, duration=200, cache=cache).value.tolist()
+
+def report(run):
+    with event.install_recorder("numba:compile") as compiles:
+        with warnings.catch_warnings(record=True) as caught:
+            value = run()
+    print(json.dumps({
+        "value": value, "computed": len(computed), "compiled": bool(compiles.buffer),
+        "warnings": [str(warning.message) for warning in caught],
+    }))
+
+master_stability.typical_exponents = typical_exponents
+"""
+SWEEP = "report(lambda: sweep(osc))"
+TRAJECTORY = "report(lambda: ah.trajectory(osc, 1.0).x.tolist())"
+CHUNKS = 4
+
+
+def start(folder, code):
+    """A process that imports the copy of the package in `folder`, and keeps its cache there."""
+    return subprocess.Popen(
+        [sys.executable, "-c", PRELUDE + code],
+        cwd=folder,
+        env=os.environ | {"ADAPTSYNC_CACHE": str(folder / "cache"), "PYTHONPATH": str(folder)},
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def finish(process):
+    try:
+        output, _ = process.communicate(timeout=HANG)
+    finally:
+        process.kill()
+    assert process.returncode == 0
+    return json.loads(output)
+
+
+def run(folder, code):
+    return finish(start(folder, code))
+
+
+@pytest.fixture(scope="module")
+def first_runs(tmp_path_factory):
+    """The folder in which two processes ran one sweep at once from cold, and their reports."""
+    folder = tmp_path_factory.mktemp("first")
+    shutil.copytree(Path(ah.__file__).parent, folder / "adaptsync_helpers")
+    processes = [start(folder, SWEEP) for _ in range(2)]
+    return folder, [finish(process) for process in processes]
+
+
+@pytest.fixture
+def folder(first_runs, tmp_path):
+    """A copy of that folder."""
+    return shutil.copytree(first_runs[0], tmp_path / "copy")
+
+
+@pytest.fixture
+def unbroken(first_runs):
+    return first_runs[1][0]["value"]
+
+
+def test_two_processes_share_a_cold_cache(first_runs):
+    folder, (one, other) = first_runs
+    assert one["value"] == other["value"]
+    assert one["compiled"] or other["compiled"]
+    assert not one["warnings"] + other["warnings"]
+    assert [file.suffix for file in (folder / "cache" / "sweeps").iterdir()] == [".chunk"] * CHUNKS
+
+
+def test_the_next_process_reuses_chunks_and_compiles_nothing_for_new_parameters(folder, unbroken):
+    again = run(folder, "report(lambda: [sweep(osc), sweep(osc.replace(a=0.19, c=9.0))])")
+    assert again["value"][0] == unbroken != again["value"][1]
+    assert again["computed"] == CHUNKS  # those of the new parameters
+    assert not again["compiled"]
+
+
+def test_resuming_after_a_kill(folder, unbroken):
+    chunks = folder / "cache" / "sweeps"
+    shutil.rmtree(chunks)
+    stall = """
+import time
+def before_chunk():
+    if len(computed) == 2:
+        time.sleep(1e6)
+joblib.parallel_config(n_jobs=1)
+"""
+    with start(folder, stall + SWEEP) as victim:
+        deadline = time.monotonic() + HANG
+        while len(list(chunks.glob("*.chunk"))) < 2 and time.monotonic() < deadline:
+            if victim.poll() is not None:
+                break
+            time.sleep(0.05)
+        victim.kill()
+    resumed = run(folder, SWEEP)
+    assert (resumed["value"], resumed["computed"]) == (unbroken, CHUNKS - 2)
+
+
+def test_edited_code_reuses_no_chunk_even_from_a_process_that_outlived_the_edit(folder, unbroken):
+    edit = """
+with open("adaptsync_helpers/stability/lyapunov.py", "a") as file:
+    file.write("_WARM_UP_CYCLES += 1\\n")
+"""
+    assert run(folder, edit + SWEEP)["value"] == unbroken  # it still runs the old code
+    edited = run(folder, SWEEP)
+    assert edited["computed"] == CHUNKS
+    assert edited["value"] != unbroken
+
+
+def test_truncated_compiled_code_is_replaced(folder):
+    (kernel,) = (folder / "cache" / "kernels").glob("*flow*")
+    files = list(kernel.rglob("*.nb[ci]"))
+    assert files
+    for file in files:
+        file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    repairing, repaired = run(folder, TRAJECTORY), run(folder, TRAJECTORY)
+    assert repairing["value"] == repaired["value"] == ah.trajectory(ah.rossler(), 1.0).x.tolist()
+    assert repairing["compiled"] and not repaired["compiled"]
+
+
+def test_a_cache_that_cannot_be_made_costs_only_the_caching(folder, unbroken):
+    shutil.rmtree(folder / "cache")
+    (folder / "cache").touch()  # unlike permissions, this stops root too
+    result = run(folder, SWEEP)
+    assert result["value"] == unbroken
+    assert ["could not resume" in message for message in result["warnings"]] == [True]
+
+
+def test_a_full_disk_costs_only_the_caching(folder, unbroken):
+    pytest.importorskip("resource")
+    shutil.rmtree(folder / "cache" / "sweeps")
+    (kernel,) = (folder / "cache" / "kernels").glob("*flow*")
+    shutil.rmtree(kernel / "__pycache__")
+    # Every write now fails part of the way through, as it does on a full disk.
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
+    result = run(folder, limit + SWEEP)
+    assert result["value"] == unbroken
+    assert ["could not resume" in message for message in result["warnings"]] == [True]
+    assert not list((folder / "cache" / "sweeps").iterdir())
