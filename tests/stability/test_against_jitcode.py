@@ -1,5 +1,10 @@
 """Eq. 13, written out again and integrated by JiTCODE, which shares no code with the package."""
 
+import os
+import shlex
+import subprocess
+import sysconfig
+
 import numpy as np
 import pytest
 import symengine
@@ -8,6 +13,25 @@ from jitcode import jitcode, y
 import adaptsync_helpers as ah
 
 BLOCKS = 40
+
+
+def missing_toolchain():
+    """What this machine lacks to build a C extension, as JiTCODE does at run time; or None."""
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc"
+    command = [*shlex.split(compiler), "-I", sysconfig.get_path("include"), "-E", "-"]
+    needs = {"a C compiler": b"", "Python's C headers": b"#include <Python.h>\n"}
+    for need, source in needs.items():
+        try:
+            subprocess.run(command, input=source, capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return f"{need} (tried {compiler})"
+    return None
+
+
+@pytest.fixture(scope="module")
+def toolchain():
+    if missing := missing_toolchain():
+        pytest.skip(f"the comparison of M with JiTCODE needs {missing}")
 
 
 def rossler(u, v, w):
@@ -50,6 +74,7 @@ def exponent(ode, xi, nu, lap):
     return blocks.mean(), blocks.std(ddof=1) / np.sqrt(BLOCKS)
 
 
+@pytest.mark.usefixtures("toolchain")
 @pytest.mark.parametrize(
     ("osc", "system", "coupled", "lap", "points"),
     [
