@@ -151,9 +151,10 @@ plt.show()
 #
 # ## Fig. 2: the whole plane
 
-# %%
+# %% tags=["paper:figure2"]
 xi, nu = xi_max * np.linspace(0, 1, 72) ** 1.5, nu_max * np.linspace(0.01, 1, 36)
 plane = ah.msf(osc, xi, nu[:, None], duration=duration, seed=seed)
+figure2_data = dict(nu=nu[:, None], xi=xi, M=plane.value, M_stderr=plane.stderr)
 
 fig, ax = plt.subplots(figsize=(8, 4))
 levels = tempo * np.linspace(-0.14, 0.14, 15)

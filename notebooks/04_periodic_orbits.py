@@ -230,14 +230,16 @@ controls.explore(
 # is stable but the worst one is not. The ends of the high-quality range give a second ratio, $s_p$,
 # to be used in Eq. 20 just as $s_t$ is.
 
-# %%
-xi, rows, ratios = xi_max * np.linspace(0, 1, 160) ** 2, [], []
+# %% tags=["paper:figure1"]
+xi, rows, ratios, figure1_data = xi_max * np.linspace(0, 1, 160) ** 2, [], [], []
 fig, axes = plt.subplots(-(-len(nus) // 2), 2, figsize=(8, 5.2), sharey=True)
 for ax, nu in zip(axes.flat, nus, strict=False):
     scheme = "no adaptation" if nu is None else f"ν = {nu:g}"
     typical, worst = ah.stable_ranges(osc, nu, seed=seed), ah.stable_ranges(osc, nu, orbits=sets)
-    plots.msf_curve(ax, ah.msf(osc, xi, nu, seed=seed), color="k", label="typical orbit")
-    plots.msf_curve(ax, ah.msf(osc, xi, nu, orbits=sets), color="k", label="worst orbit")
+    for kind, members in ("typical", None), ("worst", sets):
+        m = ah.msf(osc, xi, nu, seed=seed, orbits=members)
+        plots.msf_curve(ax, m, color="k", label=f"{kind} orbit")
+        figure1_data.append(dict(nu=nu, orbit=kind, xi=xi, M=m.value, M_stderr=m.stderr))
     ax.set_ylim(-0.12 * tempo, 0.2 * tempo)
     ax.set(title=scheme, xlim=(0, min([xi_max, *(1.5 * high for _, high in typical[-1:])])))
     plots.regime_bands(ax, typical, worst)

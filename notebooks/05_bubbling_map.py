@@ -96,12 +96,14 @@ check(f"The plain version and ah.classify both say {', '.join(helper)}.", plain 
 # It also runs many points side by side, each with its own random sender, and stops each once its
 # label is settled.
 
-# %%
+# %% tags=["paper:figure3ab"]
 rng = np.random.default_rng(seed)
 gammas, rates = xi_max * (1 - rng.random(count)), nu_max * (1 - rng.random(count))
 found = ah.classify(osc, gammas, rates, duration=duration, seed=seed, cache=full, **protocol)
 unstable = found.labels == "unstable"
 print(f"{unstable.sum()} points are unstable; {found.diverged[unstable].sum()} of them diverged.")
+figure3ab_map = dict(nu=nu[:, None], xi=xi, M_typical=typical.value, M_worst=worst.value)
+figure3ab_points = dict(nu=rates, xi=gammas, simulated_regime=found.labels)
 
 fig, (whole, corner) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(8, 4.6))
 for ax, size in (whole, 3.5), (corner, 5):
@@ -277,10 +279,11 @@ check(
 # whose spread is below it is sure to fit; one with a larger spread might still fit, with some modes
 # in each piece.
 
-# %%
+# %% tags=["paper:figure3c"]
 cuts = nu_max * (np.linspace(0.003, 1, 120) if full else np.linspace(0.06, 1, 18) ** 2)
 s_t = [ah.synchronizability(ah.stable_ranges(osc, cut, seed=seed)) for cut in [None, *cuts]]
 s_p = [ah.synchronizability(ah.stable_ranges(osc, cut, orbits=sets)) for cut in [None, *cuts]]
+figure3c_data = dict(nu=[None, *cuts], s_t=s_t, s_p=s_p)
 
 fig, ax = plt.subplots()
 for ratios, name, colour, dashes in (s_t, "$s_t$", "k", "-"), (s_p, "$s_p$", "C3", "--"):

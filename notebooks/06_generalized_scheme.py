@@ -124,15 +124,16 @@ for name, (values, errors) in measured.items():
 # The left panel is the paper's figure: the stable range of $\xi$ against $\phi$. The right panel
 # repeats it for the worst periodic orbit. The bar at $\phi = 2$ is the range without adaptation.
 
-# %%
+# %% tags=["paper:figure5"]
 effort, (columns, rows) = ("full run", (100, 160)) if full else ("quick run", (20, 96))
 phi, xi = 2 - 2 * np.linspace(1, 0.05, columns) ** 1.5, tempo * np.geomspace(0.1, 45, rows)
-sets = ah.invariant_sets(osc)
+sets, figure5_data, figure5_no_adaptation = ah.invariant_sets(osc), [], []
 
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 4))
-for ax, orbits, title in zip(axes, (None, sets), ("typical orbit", "worst orbit"), strict=True):
+for ax, orbits, kind in zip(axes, (None, sets), ("typical", "worst"), strict=True):
     for number, value in enumerate(nus, start=1):
         M = ah.msf(osc, xi[:, None], value, phi, seed=seed, orbits=orbits, cache=full).value
+        figure5_data.append(dict(orbit=kind, nu=value, xi=xi[:, None], phi=phi, M=M))
         ax.plot([], [], f"C{number}", label=f"ν = {value:g}")
         if M.min() < 0:
             ax.contourf(phi, xi, M, [M.min(), 0], colors=f"C{number}", alpha=0.2)
@@ -140,10 +141,11 @@ for ax, orbits, title in zip(axes, (None, sets), ("typical orbit", "worst orbit"
                 phi, xi, M, [0], colors=f"C{number}", linestyles="-" if orbits is None else "--"
             )
     for low, high in ah.stable_ranges(osc, orbits=orbits, seed=seed):
+        figure5_no_adaptation.append(dict(orbit=kind, xi_lower=low, xi_upper=high))
         ax.plot(
             [2, 2], [low, min(high, xi[-1])], "k", linewidth=4, solid_capstyle="butt", clip_on=False
         )
-    ax.set(xlabel="φ", title=title, xlim=(0, 2), ylim=xi[[0, -1]])
+    ax.set(xlabel="φ", title=f"{kind} orbit", xlim=(0, 2), ylim=xi[[0, -1]])
     plots.log_scale(ax, "y")
 axes[0].set_ylabel("ξ")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)

@@ -86,15 +86,16 @@ check.always(
     np.array_equal(starts, ah.find_bursts(run, threshold, lull).start),
 )
 
-# %%
+# %% tags=["paper:figure4"]
 width = round(16 * cycle / run.t[1])  # sixteen cycles, in records
 blocks = run.error[: len(run.t) // width * width].reshape(-1, width).max(axis=1)
 peak = max(width, np.minimum(run.error, 1).argmax())  # E = 1 already means that all is lost
 calm = width * np.convolve(blocks[:200], np.ones(4), "valid").argmin()  # four quiet blocks in a row
 growing, quiet = slice(peak - width, peak + 1), slice(calm, calm + 4 * width)
+figure4_error, figure4_insets = dict(t=run.t[: len(blocks) * width : width], E_peak=blocks), []
 
 fig, axes = plt.subplot_mosaic("EEE;gab", figsize=(8, 5), width_ratios=[4, 3, 3])
-axes["E"].plot(run.t[: len(blocks) * width : width], blocks, linewidth=0.7)
+axes["E"].plot(figure4_error["t"], blocks, linewidth=0.7)
 axes["E"].axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
 axes["E"].margins(y=0.2)
 axes["E"].set(xlabel="t", ylabel="E", ylim=(0, None))
@@ -115,6 +116,8 @@ for panel, window, colour, title in (
     )
     plots.portrait(axes[panel], osc, run.x[window, 1], color=colour, linewidth=0.5)
     axes[panel].set_title(f"({panel}) {title}")
+    receiver = dict(zip(osc.states, run.x[window, 1].T, strict=True))
+    figure4_insets.append(dict(inset=panel, t=run.t[window], E=run.error[window]) | receiver)
 axes["g"].plot(run.t[growing] - run.t[peak], run.error[growing], color="C1", linewidth=0.8)
 axes["g"].set(xlabel="time to the peak", ylabel="E", title="The error during (a)")
 plt.show()
@@ -323,7 +326,7 @@ check(
 # The drift that the gain is there to cancel also disturbs it, since the gain always lags a little.
 # Below is the paper's run, with no noise and no mismatch, beside three controls.
 
-# %%
+# %% tags=["paper:figure6"]
 cases = {
     "Fig. 6: drift, at the bubbling point": (drift_point, drift),
     "the same point, with no drift": (drift_point, None),
@@ -338,6 +341,7 @@ for ax, (title, (point, link)) in zip(axes.flat, cases.items(), strict=True):
     ax.set_title(title)
     ax.label_outer()
 plt.show()
+figure6_data = [dict(case=c, t=run.t, E=run.error) for c, run in zip(cases, shown, strict=True)]
 check("With no drift the error dies out.", shown[1].error[-1] < 1e-10)
 check("With drift, E passes 0.1 even at the high-quality point.", shown[2].error.max() > threshold)
 

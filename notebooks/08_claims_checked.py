@@ -46,7 +46,7 @@ CHAPTERS = [
 
 def claim(text, paper, ours, chapter, confirmed, refined=False):
     verdict = "confirmed" if confirmed else "refined" if refined else "not reproduced"
-    claims[text] = (paper, ours, verdict, f"[{chapter}]({CHAPTERS[chapter]}.ipynb)")
+    claims[text] = (paper, ours, verdict, chapter)
 
 
 def mean_and_error(values, digits):
@@ -360,18 +360,20 @@ claim(
 #
 # Errors are one standard error. Results from periodic orbits have no statistical error.
 
-# %%
+# %% tags=["paper:claims"]
 tally = Counter(verdict for _, _, verdict, _ in claims.values())
 print(
     f"{len(claims)} claims: "
     + ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
     + "."
 )
+header = ["claim", "the paper", "here", "verdict", "chapter"]
+claims_data = [dict(zip(header, (text, *row), strict=True)) for text, row in claims.items()]
 rows = [
-    (text, paper, ours, verdict if verdict == "confirmed" else f"**{verdict}**", link)
-    for text, (paper, ours, verdict, link) in claims.items()
+    (text, paper, ours, v if v == "confirmed" else f"**{v}**", f"[{n}]({CHAPTERS[n]}.ipynb)")
+    for text, (paper, ours, v, n) in claims.items()
 ]
-plots.table(["claim", "the paper", "here", "verdict", "chapter"], rows)
+plots.table(header, rows)
 
 # %% [markdown]
 # The paper's method and its main conclusions stand: the master stability function carries over to
