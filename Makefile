@@ -8,10 +8,15 @@ NOTEBOOKS := $(wildcard notebooks/[0-9][0-9]_*.ipynb)
 # Otherwise every kernel and test process spends ten seconds compiling sympy, numba and matplotlib.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: lab test notebooks bench book assignments test-browser
+.PHONY: lab paper test notebooks bench book assignments test-browser
 
+# The launch is the adaptsync command's. It is read by path, since importing the package is slow.
 lab: $(VENV)/.installed-reader
-	$(BIN)/python -m jupyterlab --ServerApp.root_dir=. notebooks/00_start_here.ipynb
+	$(BIN)/python -c 'import os, runpy, sys; os.execv(sys.executable, runpy.run_path("adaptsync_helpers/cli.py")["LAB"] + sys.argv[1:])' \
+		notebooks/00_start_here.ipynb
+
+paper: $(VENV)/.installed-reader
+	$(BIN)/python -m adaptsync_helpers.cli --paper build/paper
 
 test: export ADAPTSYNC_STRICT = 1
 # The two workers fill the cores already, and idle BLAS threads would only spin.
@@ -20,8 +25,10 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadgroup $(if $(SLOW),,-m "not slow") \
+	$(BIN)/lint-imports
+	$(BIN)/pytest -rfEs -n 2 --dist loadgroup $(if $(SLOW),,-m "not slow") \
 		--nbval-lax --nbval-current-env tests $(NOTEBOOKS)
+	$(if $(SLOW),,@echo "Left out the tests marked slow; make test SLOW=1 runs them too.")
 
 notebooks: $(VENV)/.installed-reader
 	$(BIN)/python -m tools.build_notebooks $(CHAPTERS)

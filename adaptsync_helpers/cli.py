@@ -1,4 +1,4 @@
-"""The `adaptsync` command: copy the notebooks to a folder and open them in JupyterLab."""
+"""The `adaptsync` command: open a copy of the notebooks in JupyterLab, or rebuild the paper."""
 
 import argparse
 import os
@@ -10,6 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 FIRST_CHAPTER = "00_start_here.ipynb"
+# `make lab` runs this too. Root is the usual user in a container; Jupyter's defaults, loopback and
+# a token, still guard the server.
+LAB = [sys.executable, "-m", "jupyterlab", "--allow-root", "--ServerApp.root_dir=."]
 
 
 def source_root() -> Path:
@@ -63,8 +66,7 @@ def copy_notebooks(root: Path, folder: Path) -> tuple[list[str], list[str]]:
 
 def launch(folder: Path) -> int:
     """Run JupyterLab in `folder` until the reader stops it."""
-    command = [sys.executable, "-m", "jupyterlab", "--ServerApp.root_dir=.", FIRST_CHAPTER]
-    lab = subprocess.Popen(command, cwd=folder)
+    lab = subprocess.Popen([*LAB, FIRST_CHAPTER], cwd=folder)
     while True:
         try:
             return lab.wait()
@@ -78,15 +80,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         description="Copy the notebooks to a folder and open them in JupyterLab. "
         "A file that is already there is never overwritten.",
     )
-    parser.add_argument(
-        "folder", nargs="?", type=Path, default="adaptsync-notebooks", help="default: %(default)s"
-    )
+    parser.add_argument("folder", nargs="?", type=Path, help="default: adaptsync-notebooks")
     parser.add_argument("--no-launch", action="store_true", help="only copy")
+    about = "instead, write the paper's figures, data and claims; by default to build/paper"
+    parser.add_argument("--paper", action="store_true", help=about)
     args = parser.parse_args(argv)
-    root, folder = source_root(), args.folder.expanduser()
+    default = Path("build/paper" if args.paper else "adaptsync-notebooks")
+    root, folder = source_root(), (args.folder or default).expanduser()
 
     if not (root / "notebooks" / FIRST_CHAPTER).is_file():
         parser.exit(1, "adaptsync: this installation has no notebooks; install it again.\n")
+    if args.paper:
+        from . import paper  # matplotlib is slow to import, and only this needs it
+
+        try:
+            paper.build(root / "notebooks", folder)
+        except OSError as error:
+            parser.exit(1, f"adaptsync: cannot write to {folder} ({error}). Name another folder.\n")
+        except RuntimeError as error:
+            parser.exit(1, f"adaptsync: the paper in {folder} is incomplete. {error}\n")
+        print(f"The figures, their data and the claims are in {folder}.")
+        return 0
     try:
         written, kept = copy_notebooks(root, folder)
     except OSError as error:

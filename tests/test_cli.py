@@ -1,11 +1,16 @@
 """The `adaptsync` command, from a checkout and from a wheel."""
 
+import json
+import os
 import shutil
 import subprocess
 import sys
+import time
 import zipfile
+from http.client import HTTPConnection
 from pathlib import Path
 
+import psutil
 import pytest
 
 from adaptsync_helpers import cli
@@ -74,6 +79,66 @@ def test_launch_opens_the_first_chapter_in_the_folder(checkout, monkeypatch):
     Path("stub/jupyterlab.py").write_text("import sys\nopen(sys.argv[-1])\nsys.exit(7)")
     monkeypatch.setenv("PYTHONPATH", str(Path("stub").resolve()))
     assert cli.main(["my folder"]) == 7
+
+
+def test_paper_is_still_a_name_for_a_folder(checkout):
+    assert cli.main(["paper", "--no-launch"]) == 0
+    assert contents(Path("paper")) == COPY
+
+
+def make_lab(tmp_path):
+    """The command `make lab`, told that this environment is installed already."""
+    (tmp_path / "python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
+    (tmp_path / "python").chmod(0o755)
+    installed = ["-o", f"{tmp_path}/.installed-reader", f"VENV={tmp_path}", f"BIN={tmp_path}"]
+    return ["make", "-s", "-C", ROOT, "lab", *installed]
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_both_launches_allow_root_and_leave_the_address_and_token_alone(
+    checkout, tmp_path, monkeypatch, capfd
+):
+    Path("stub").mkdir()
+    Path("stub/jupyterlab.py").write_text("import sys\nopen(sys.argv[-1])\nprint(*sys.argv[1:])")
+    monkeypatch.setenv("PYTHONPATH", str(Path("stub").resolve()))
+    assert cli.main([]) == 0
+    subprocess.run(make_lab(tmp_path), check=True)
+    printed = capfd.readouterr().out.splitlines()
+    for folder in "", "notebooks/":
+        assert f"--allow-root --ServerApp.root_dir=. {folder}00_start_here.ipynb" in printed
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize("way", ["make lab", "adaptsync"])
+def test_the_real_server_listens_on_loopback_and_wants_its_token(way, tmp_path):
+    adaptsync = [sys.executable, "-m", "adaptsync_helpers.cli", tmp_path / "mine"]
+    (tmp_path / "jupyter_server_config.py").write_text("c.ServerApp.open_browser = False")
+    own_settings = {f"JUPYTER_{kind}_DIR": str(tmp_path) for kind in ("CONFIG", "RUNTIME")}
+    with subprocess.Popen(
+        make_lab(tmp_path) if way == "make lab" else adaptsync,
+        env=os.environ | own_settings,
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            assert any("To access the server" in line for line in process.stderr)
+            server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())
+            listening = set()
+            while not listening and process.poll() is None:  # it prints its address first
+                time.sleep(0.1)
+                sockets = psutil.Process(server["pid"]).net_connections()
+                listening = {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN}
+            assert listening and listening <= {"127.0.0.1", "::1"}
+            for query, status in ("", 403), (f"?token={server['token']}", 200):
+                connection = HTTPConnection("localhost", server["port"], timeout=60)
+                connection.request("GET", f"/api/contents{query}")
+                assert connection.getresponse().status == status
+                connection.close()
+        finally:
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
 
 
 def test_wheel_built_from_the_sdist_carries_what_a_reader_needs(checkout, tmp_path):
