@@ -8,12 +8,14 @@ import sys
 
 from . import _aliases
 from .checks import Checker
-from .design.assessment import Assessment, assess
+from .design.assessment import Assessment, Picture, assess
 from .design.tuning import Tuning, tune
 from .dynamics.attractors import Attractor, Trajectory, attractor, trajectory
 from .dynamics.invariant import Equilibrium, equilibria, invariant_sets
 from .dynamics.orbits import Orbit, Piercings, periodic_orbits, piercings
+from .model import laws
 from .model.drift import Drift
+from .model.law import Law
 from .model.oscillator import Oscillator
 from .model.systems import chen, chua, hindmarsh_rose, lorenz, rossler
 from .network.graph import Network
@@ -21,6 +23,7 @@ from .simulation.bursts import Bursts, find_bursts
 from .simulation.growth import Growth, growth_rate
 from .simulation.protocol import Classification, classify
 from .simulation.run import Run, simulate
+from .stability.equation import master_equation
 from .stability.master_stability import MSF, msf
 from .stability.ranges import regime, stable_ranges, synchronizability
 from .stability.response import mismatch_response
@@ -34,6 +37,7 @@ __all__ = [
     "Drift",
     "Equilibrium",
     "Growth",
+    "Law",
     "MSF",
     "Network",
     "Orbit",
@@ -52,7 +56,9 @@ __all__ = [
     "growth_rate",
     "hindmarsh_rose",
     "invariant_sets",
+    "laws",
     "lorenz",
+    "master_equation",
     "mismatch_response",
     "msf",
     "periodic_orbits",
@@ -70,10 +76,10 @@ __getattr__ = _aliases.moved_module
 sys.meta_path.insert(0, _aliases.Finder())
 
 
-def _report(found: Assessment) -> str:
+def _report(found: Assessment, picture: Picture | None) -> str:
     from .plots.report import report  # only now, since it loads matplotlib
 
-    return report(found)
+    return report(found, picture)
 
 
 Assessment.report = _report

@@ -21,6 +21,7 @@ MOVED = {
     "network_files": "network.files",
     "spectrum": "network.spectrum",
     "drift": "model.drift",
+    "laws": "model.laws",  # not old, but `import adaptsync_helpers.laws` should work
     "oscillator": "model.oscillator",
     "systems": "model.systems",
 }

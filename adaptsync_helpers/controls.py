@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from ._engine.progress import show_progress
 from .design.assessment import Assessment
 from .network.graph import Network
-from .plots import _png
+from .plots.style import png
 
 __all__ = ["choice", "explore", "slider", "upload"]
 
@@ -128,7 +128,7 @@ class _Explorer(widgets.VBox):
         for ax, position in zip(figure.axes, self._positions, strict=True):
             ax.set_position(position)
             ax.set_in_layout(True)
-        self._image.value = _png(figure)
+        self._image.value = png(figure)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = base64.b64encode(self._image.value).decode()

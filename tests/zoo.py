@@ -32,7 +32,13 @@ def six_states(lambda_, E, I, S, gamma, p, N=2.0):  # noqa: E741
     return [*hopf(lambda_, E), *hopf(I, S, mu=N, omega=2**0.5), lambda_ - gamma, gamma - 3 * p]
 
 
+def least_squares(r, h, p, q, nu=1.0):
+    return p / q * r - h, (np.dot(r, h) - nu * p, np.dot(r, r) - nu * q)
+
+
+LEAST_SQUARES = ah.Law(least_squares, start=(1, 1))
 ROSSLER = ah.rossler()
+TWO_SIGNALS = ROSSLER.replace(output=("u", "v"), drive=("u", "v"))
 DECAY = ah.Oscillator(decay, start=1.0)
 HOPF = ah.Oscillator(hopf, start=(1, 0.5))
 HYPERCHAOS = ah.Oscillator(hyperchaos, start=(-10, -6, 0, 10))

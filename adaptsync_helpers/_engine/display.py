@@ -1,11 +1,11 @@
-"""How results show themselves: a line per field, with arrays summarised."""
-
-from __future__ import annotations
+"""How results show themselves, a line per field with arrays summarised, and equations."""
 
 import dataclasses
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 
 class Result:
@@ -14,13 +14,13 @@ class Result:
     def __repr__(self) -> str:
         fields = [field.name for field in dataclasses.fields(self) if field.repr]  # type: ignore[arg-type]
         values = {name: getattr(self, name) for name in fields}
-        items = [f"{name}={_brief(value)}" for name, value in values.items() if value is not None]
+        items = [f"{name}={brief(value)}" for name, value in values.items() if value is not None]
         if sum(map(len, items)) < 80:
             return f"{type(self).__name__}({', '.join(items)})"
         return f"{type(self).__name__}(\n" + "".join(f"    {item},\n" for item in items) + ")"
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
     if isinstance(value, np.ndarray | np.generic):
         if value.size <= 6:
             return np.array2string(np.asarray(value), precision=5, separator=", ").replace("\n", "")
@@ -29,3 +29,16 @@ def _brief(value: Any) -> str:
             return f"<{shape} values from {np.nanmin(value):.4g} to {np.nanmax(value):.4g}>"
         return f"<{shape} values>"
     return f"{value:.7g}" if isinstance(value, float) else repr(value)
+
+
+def latex(expression: sp.Basic) -> str:
+    """Without a symbol's family, or the underscore that steps round a keyword, as in lambda_."""
+    short = {x: x.name.rpartition(".")[2].rstrip("_") for x in expression.free_symbols}
+    names = {x: sp.latex(sp.Symbol("k" if n == "row_sum" else n)) for x, n in short.items()}
+    return sp.latex(expression, symbol_names=names)
+
+
+def equations_in_latex(states: Iterable[sp.Symbol], rates: Iterable[sp.Expr], *facts: str) -> str:
+    rows = [rf"\dot{{{latex(x)}}} &= {latex(f)}" for x, f in zip(states, rates, strict=True)]
+    rows.append("& " + r",\quad ".join(facts))
+    return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"

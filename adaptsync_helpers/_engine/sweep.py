@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -14,7 +13,6 @@ import numba
 import numpy as np
 import sympy as sp
 
-from ..model.oscillator import Oscillator
 from . import disk_cache
 from .progress import Pulse, progress
 
@@ -91,10 +89,10 @@ def _chunk_files(
 
 def _describe(value: Any) -> Any:
     """A description that is equal for equal values, which their pickles need not be."""
-    if isinstance(value, Oscillator):
-        return sp.srepr(value._identity)
+    if isinstance(value, sp.Basic):
+        return sp.srepr(value)
     if isinstance(value, np.ndarray):
         return joblib.hash(np.ascontiguousarray(value))
-    if dataclasses.is_dataclass(value):
-        return [_describe(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if hasattr(value, "__dict__"):
+        value = tuple(vars(value).items())
     return [*map(_describe, value)] if isinstance(value, tuple) else repr(value)

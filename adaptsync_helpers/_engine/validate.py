@@ -45,10 +45,7 @@ def whole(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def forgetting_rate(nu: ArrayLike | None) -> np.ndarray:
-    """nu as an array. Inside the package, 0 stands for no adaptation."""
-    if nu is None:
-        return np.zeros(())
+def forgetting_rate(nu: ArrayLike) -> np.ndarray:
     array = finite("nu", nu)
     if (array <= 0).any():
         raise ValueError(
@@ -57,7 +54,7 @@ def forgetting_rate(nu: ArrayLike | None) -> np.ndarray:
     return array
 
 
-def broadcast(bytes_each: int, **arrays: np.ndarray) -> list[np.ndarray]:
+def broadcast(bytes_each: int, /, **arrays: np.ndarray) -> list[np.ndarray]:
     """Broadcast the arrays, unless `bytes_each` per point would not fit in memory."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
@@ -70,13 +67,6 @@ def broadcast(bytes_each: int, **arrays: np.ndarray) -> list[np.ndarray]:
     points = math.prod(shape)
     require_memory(f"A result of {points:,} points", bytes_each * points)
     return [np.broadcast_to(array, shape) for array in arrays.values()]
-
-
-def pair_settings(gamma: ArrayLike, nu: ArrayLike | None, phi: ArrayLike) -> list[np.ndarray]:
-    """The settings of sender and receiver pairs, checked and broadcast."""
-    return broadcast(
-        300, gamma=finite("gamma", gamma), nu=forgetting_rate(nu), phi=finite("phi", phi)
-    )
 
 
 def require_memory(what: str, size: float) -> None:

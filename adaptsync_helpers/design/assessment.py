@@ -15,10 +15,14 @@ from .._engine.display import Result
 from ..dynamics.attractors import attractor
 from ..dynamics.coupling import coupling_of
 from ..dynamics.invariant import invariant_sets
+from ..model.choice import chosen_law
+from ..model.law import Law
 from ..model.oscillator import Oscillator
+from ..model.scheme import PapersLaw
 from ..network.graph import Network
 from ..stability.master_stability import InvariantSet, msf
 from ..stability.ranges import Ranges, default_xi_max, synchronizability
+from ..stability.separation import common_row_sum
 from .modes import Evaluate, Ray, intersect, limiting_mode, stable_gammas
 
 _NAMES_SHOWN = 5
@@ -54,15 +58,16 @@ class Assessment(Result):
     oscillator: Oscillator = field(repr=False)
     nu: float | None = field(repr=False)
     phi: float = field(repr=False)
-    _picture: _Picture | None = field(default=None, repr=False)
+    _picture: Picture | None = field(default=None, repr=False)
+    law: Law | None = field(default=None, repr=False)
     # The package sets this, since the figures come above the numerics.
-    report: ClassVar[Callable[[Assessment], str]]
+    report: ClassVar[Callable[[Assessment, Picture | None], str]]
 
     def _repr_html_(self) -> str:
-        return self.report()
+        return self.report(self._picture)
 
 
-class _Picture(NamedTuple):
+class Picture(NamedTuple):
     """What the report needs to draw the modes on the stable region."""
 
     modes: np.ndarray
@@ -72,12 +77,16 @@ class _Picture(NamedTuple):
     worst_rays: list[Ray]
 
 
+_Picture = Picture  # its name in pickles of format 1
+
+
 def assess(
     osc: Oscillator,
     network: Network,
     nu: float | None = None,
     phi: float = 1.0,
     *,
+    law: Law | None = None,
     orbits: Iterable[InvariantSet] | None = None,
     xi_max: float | None = None,
     duration: float | None = None,
@@ -85,22 +94,24 @@ def assess(
 ) -> Assessment:
     """The ranges of gamma in which every transverse mode of the network is stable.
 
+    The law is as in `msf`, but one that depends on the row sum k needs the same k at all nodes.
     `orbits` decide bubbling, and default to `invariant_sets(osc)`. By default the search in xi
     widens, up to a hundredfold, while the answer may lie further out; `xi_max` fixes its end.
     `duration` and `seed` are as in `msf`, but by default a close call gets ten times the duration.
     """
     network = network if isinstance(network, Network) else Network(network)
-    nu = None if nu is None else validate.number("nu", validate.forgetting_rate(nu))
-    phi = validate.number("phi", phi)
-    result = functools.partial(Assessment, network=network, oscillator=osc, nu=nu, phi=phi)
+    law = chosen_law(law, nu, validate.number("phi", phi), single=True)
+    nu, phi = law.parameters.values() if isinstance(law, PapersLaw) else (None, float(phi))
+    result = functools.partial(Assessment, network=network, oscillator=osc, nu=nu, phi=phi, law=law)
     if obstacle := _obstacle(network, nu, phi):
         return result([], [], None, None, (), obstacle, ())
 
     modes, filled = _modes_of(network)
+    k = common_row_sum(osc, law, network.row_sums)
     sets = invariant_sets(osc) if orbits is None else list(orbits)
-    typical_m = functools.partial(msf, osc, nu=nu, phi=phi, duration=duration, seed=seed)
-    worst_m = functools.partial(msf, osc, nu=nu, phi=phi, orbits=sets)
-    reaches = [default_xi_max(osc, nu) * 10**power for power in range(3)]
+    typical_m = functools.partial(msf, osc, law=law, row_sum=k, duration=duration, seed=seed)
+    worst_m = functools.partial(msf, osc, law=law, row_sum=k, orbits=sets)
+    reaches = [default_xi_max(osc, law=law, row_sum=k) * 10**power for power in range(3)]
     if xi_max is not None:
         reaches = [validate.positive("xi_max", xi_max)]
 
@@ -116,14 +127,14 @@ def assess(
     for kind, ranges, end in ("", typical, reach), (" of high quality", high_quality, worst_reach):
         if ranges and ranges[-1][1] == math.inf:
             notes.append(f"Stability{kind} lasts to ξ = {end:g}, and is assumed to last beyond.")
-    picture = _Picture(modes, typical_m, worst_m, typical_rays, worst_rays)
+    picture = Picture(modes, typical_m, worst_m, typical_rays, worst_rays)
     if not typical:
         reason = _why_not("synchrony", "s_t", modes, typical_rays, reach)
         if _is_close_call(typical_m, typical_rays, reach):
             if duration is None:
                 longer = 10 * attractor(osc).duration
                 return assess(
-                    osc, network, nu, phi, orbits=sets, xi_max=xi_max, duration=longer, seed=seed
+                    osc, network, law=law, orbits=sets, xi_max=xi_max, duration=longer, seed=seed
                 )
             reason += " It is a close call: at the best γ, M cannot be told from zero."
         return result([], [], None, None, (), reason, tuple(notes), _picture=picture)
@@ -240,7 +251,8 @@ def _why_not(kind: str, ratio: str, modes: np.ndarray, rays: list[Ray], reach: f
     opening = f"No γ gives {kind}"
     if not np.iscomplexobj(modes):
         if not rays[0].stable:
-            return f"{opening}: no ξ up to {reach:.3g} does, whatever the network. Try another ν."
+            advice = "Try another ν, or another law."
+            return f"{opening}: no ξ up to {reach:.3g} does, whatever the network. {advice}"
         spread, room = modes[-1] / modes[0], synchronizability(rays[0].stable)
         if spread >= room:
             return (

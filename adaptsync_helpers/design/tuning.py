@@ -1,7 +1,5 @@
 """Search nu and phi for the scheme that best suits a network and its drift."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -12,12 +10,16 @@ from .._engine import validate
 from .._engine.display import Result
 from .._engine.progress import progress
 from ..dynamics.attractors import attractor
+from ..model.choice import chosen_law
 from ..model.drift import Drift
+from ..model.law import Law, settings_of
 from ..model.oscillator import Oscillator
 from ..network.graph import Network
 from ..simulation.run import simulate
 from ..stability.master_stability import InvariantSet
 from .assessment import assess
+
+_USUAL_PHI = (0.0, 1.0, 1.5)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +28,8 @@ class Tuning(Result):
 
     If `meets_tolerance` is false, no setting tracks well enough and this one merely comes closest.
     The grids `errors`, `margins` and `regimes` have a row for each of `phis` and a column for each
-    of `nus`; the numbers are NaN where the network cannot synchronize.
+    of `nus`; the numbers are NaN where the network cannot synchronize. With a law of your own, they
+    have the shape of its parameters. `law` is the best one; `nu` and `phi` are NaN if it has none.
     """
 
     nu: float
@@ -41,6 +44,7 @@ class Tuning(Result):
     errors: np.ndarray = field(repr=False)
     margins: np.ndarray = field(repr=False)
     regimes: np.ndarray = field(repr=False)
+    law: Law | None = None
 
 
 def tune(
@@ -49,8 +53,9 @@ def tune(
     period: float,
     amplitude: float = 0.2,
     nu: ArrayLike | None = None,
-    phi: ArrayLike = (0.0, 1.0, 1.5),
+    phi: ArrayLike = _USUAL_PHI,
     *,
+    law: Law | None = None,
     tolerance: float = 0.05,
     orbits: Iterable[InvariantSet] | None = None,
     seed: int = 0,
@@ -62,28 +67,47 @@ def tune(
 
     Among those whose mean E is within `tolerance`, the widest margin in gamma wins, but a pair
     that bubbles never beats one that does not. For Rössler, `nu` defaults to 0.03 to 1.
+    Or give a `law` whose parameters are arrays of the values to try.
     """
     network = network if isinstance(network, Network) else Network(network)
     found, period = attractor(osc), validate.positive("period", period)
     # One drift shared by all links would leave the nodes alike, and so test nothing.
     drift = Drift.independent(network, validate.number("amplitude", amplitude), period, seed)
     default = found.tempo * np.array([0.03, 0.06, 0.12, 0.25, 0.5, 1])
-    nus = validate.forgetting_rate(default if nu is None else nu).ravel()
-    phis = validate.finite("phi", phi).ravel()
+    if law is None:
+        nus, phis = (
+            validate.finite("nu", default if nu is None else nu),
+            validate.finite("phi", phi),
+        )
+        law = chosen_law(None, nus.ravel(), phis.reshape(-1, 1))
+    else:
+        law = chosen_law(law, nu, None if np.array_equal(phi, _USUAL_PHI) else phi)
+    table = np.atleast_2d(settings_of(law, 1))
     tolerance = validate.positive("tolerance", tolerance)
     sets = None if orbits is None else list(orbits)
     duration = max(2 * period, 100 * found.cycle)
 
-    gammas, margins, errors = np.full((3, len(phis), len(nus)), np.nan)
+    def law_at(at: tuple) -> Law:
+        return law.replace(**dict(zip(law.parameters, table[at], strict=False)))
+
+    gammas, margins, errors = np.full((3, *table.shape[:-1]), np.nan)
     regimes, reason = np.full(gammas.shape, "unstable"), None
     with progress("Tuning", gammas.size) as pulses:
         for at, pulse in zip(np.ndindex(gammas.shape), pulses, strict=True):
-            scheme = nus[at[1]], phis[at[0]]
-            verdict = assess(osc, network, *scheme, orbits=sets, seed=seed)
+            scheme = law_at(at)
+            verdict = assess(osc, network, law=scheme, orbits=sets, seed=seed)
             if verdict.gamma is None:
-                reason = reason or f"At ν = {scheme[0]:g}, φ = {scheme[1]:g}: {verdict.reason}"
+                reason = reason or f"With {scheme!r}: {verdict.reason}"
             else:
-                run = simulate(osc, network, verdict.gamma, *scheme, duration, seed, drift=drift)
+                run = simulate(
+                    osc,
+                    network,
+                    verdict.gamma,
+                    duration=duration,
+                    seed=seed,
+                    law=scheme,
+                    drift=drift,
+                )
                 gammas[at], margins[at], errors[at] = (
                     verdict.gamma,
                     verdict.margin,
@@ -95,12 +119,14 @@ def tune(
     if not np.isfinite(errors).any():
         raise ValueError(
             "No setting keeps this network synchronized under the drift. "
-            + (reason or "Try other values of nu and phi, or a milder drift.")
+            + (reason or "Try other settings, or a milder drift.")
         )
     tracks = errors <= tolerance
     candidates = tracks & (regimes == "stable") if "stable" in regimes[tracks] else tracks
     score = np.where(candidates, margins, 0) if tracks.any() else -errors
     best = np.unravel_index(np.nanargmax(score), score.shape)
-    setting = float(nus[best[1]]), float(phis[best[0]]), float(gammas[best])
+    nu, phi = (law_at(best).parameters.get(name, np.nan) for name in ("nu", "phi"))
+    nus, phis = (np.ravel(law.parameters.get(name, [])) for name in ("nu", "phi"))
     quality = float(margins[best]), float(errors[best]), bool(regimes[best] == "stable")
-    return Tuning(*setting, *quality, bool(tracks.any()), nus, phis, errors, margins, regimes)
+    grids = nus, phis, errors, margins, regimes
+    return Tuning(nu, phi, float(gammas[best]), *quality, bool(tracks.any()), *grids, law_at(best))

@@ -16,7 +16,7 @@ from .._engine import validate
 from .._engine.display import Result
 from .._engine.progress import progress
 from ..model.oscillator import Oscillator, Section
-from .flow import crossings, escape_error, follow, march, pierce, zeros_near
+from .flow import crossings, escape_error, follow, march, pierce, step_each, zeros_near
 
 _SURVEY_STEPS = 60_000
 _SURVEY_ROUNDS = 12
@@ -218,10 +218,10 @@ def _choose_section(
         haste = max(1.0, np.median(speeds) * waits.mean() / (30 * extent[axis])) ** 0.25
         return float(waits.max() / waits.min() * grazing**0.5 * rarity * haste), float(waits.mean())
 
-    if osc._section is not None:
-        flaw, cycle = judge(osc._section)
+    if osc.section is not None:
+        flaw, cycle = judge(osc.section)
         if flaw < math.inf:
-            return osc._section, cycle
+            return osc.section, cycle
     # Loops wind round equilibria, so a plane through one catches even the smallest.
     grid = path.min(axis=0) + np.outer(np.linspace(0.15, 0.85, 15), extent)
     levels = np.vstack([*zeros_near(osc, path, extent), grid]).T
@@ -244,17 +244,10 @@ def _choose_step(
     """The longest round step that is stable everywhere and accurate on average."""
     fastest = np.abs(np.linalg.eigvals(osc.DF(points))).max()
     step = _round(min(cycle / 100, 1 / max(fastest, 1 / cycle)))
-
-    def rk4(x: np.ndarray, h: float) -> np.ndarray:
-        k1 = osc.F(x)
-        k2 = osc.F(x + h / 2 * k1)
-        k3 = osc.F(x + h / 2 * k2)
-        return x + h / 6 * (k1 + 2 * k2 + 2 * k3 + osc.F(x + h * k3))
-
     for _ in range(60):
         with np.errstate(all="ignore"):
-            gaps = np.abs(rk4(rk4(points, step / 2), step / 2) - rk4(points, step)) / extent
-        error = np.average(gaps.max(axis=1), weights=weights)
+            gaps = step_each(osc, points, step / 2, 2) - step_each(osc, points, step, 1)
+        error = np.average(np.abs(gaps / extent).max(axis=1), weights=weights)
         if error <= _ERROR_PER_RADIAN * 2 * math.pi * step / cycle:
             break
         step = _round(0.9 * step)

@@ -1,14 +1,16 @@
 """The size of the output on the attractor, and how fast coupling and adaptation act."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model.oscillator import Oscillator
 from .attractors import attractor
+
+MAX_SUBSTEPS = 2**14
+_STABLE_STEP = 1.6  # rate x step; RK4 itself turns unstable at 2.78
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,15 @@ class Coupling:
     reach: tuple[float, ...]
     xi_unit: float
 
-    def fastest_rate(self, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray) -> np.ndarray:
-        """An estimate of the fastest rate that the coupling and the gain add to the motion."""
-        pulls = [(np.abs(xi) * reach) ** (1 / (k + 1)) for k, reach in enumerate(self.reach)]
-        # H² / <H²> peaks near 2 nu, just after H crosses zero.
-        return np.maximum(np.max(pulls, axis=0) + 2 * nu * np.abs(2 - phi), 3 * nu)
+    def fastest_rate(self, xi: ArrayLike, pace: np.ndarray) -> np.ndarray:
+        """An estimate of the fastest rate that the coupling and the law add to the motion.
+
+        The last axis of `pace` holds the factor by which the input answers an error in the output,
+        the rate that the law adds to that, and the rate of the law's own states.
+        """
+        gain, feedback, own = np.moveaxis(pace, -1, 0)
+        pulls = [(np.abs(xi) * gain * reach) ** (1 / (k + 1)) for k, reach in enumerate(self.reach)]
+        return np.maximum(np.max(pulls, axis=0) + feedback, own)
 
     def require_signal(self, osc: Oscillator, purpose: str) -> None:
         if self.output_rms == 0:
@@ -36,22 +42,38 @@ class Coupling:
 @functools.lru_cache(maxsize=256)
 def coupling_of(osc: Oscillator) -> Coupling:
     found = attractor(osc)
-    with np.errstate(all="ignore"):
-        output, gradient = osc.H(found.points), osc.DH(found.points)
+    output, gradient = (
+        osc.evaluate(x, found.points) for x in (osc.equations.outputs, osc.equations.DH)
+    )
     if not (np.isfinite(output).all() and np.isfinite(gradient).all()):
         raise ValueError(
             f"The output H = {osc.output}, or its slope, is not finite everywhere on the "
             "attractor. Choose an output that is defined wherever the oscillator goes."
         )
-    rms = float(np.sqrt(np.mean(output**2)))
+    rms = float(np.sqrt(np.mean(output**2, axis=0).sum()))
     if rms <= 1e-8 * (np.abs(gradient) @ found.extent).mean():  # round-off, or a dying state
         rms = 0.0
     jacobian = osc.DF(found.points)
-    pushed, reach = np.broadcast_to(osc.Gamma, gradient.shape), []
+    pushed, reach = np.array(osc.equations.drive), []
     for _ in osc.states:
-        reach.append(float(np.abs(np.sum(gradient * pushed, axis=1)).max()))
-        pushed = np.einsum("nij,nj->ni", jacobian, pushed)
+        reach.append(float(np.abs(gradient @ pushed).sum(axis=-1).max()))
+        pushed = jacobian @ pushed
     # A bursting system has a slow cycle, but its coupling must keep up with the spikes.
     rate = max(found.tempo, float(np.median(np.abs(np.linalg.eigvals(jacobian)).max(axis=1))) / 10)
     unit = next((rate ** (k + 1) / value for k, value in enumerate(reach) if value), rate)
     return Coupling(rms, tuple(reach), float(f"{unit:.0e}"))
+
+
+def substeps_for(rate: np.ndarray, step: float) -> np.ndarray:
+    """The power of two by which `step` must be divided for RK4 to be stable at this rate."""
+    need = np.maximum(1, rate * step / _STABLE_STEP)
+    if (need > MAX_SUBSTEPS).any():
+        raise too_fast_error(f"With rates up to {rate.max():.3g}, the coupling or the law")
+    return 2 ** np.ceil(np.log2(need)).astype(int)
+
+
+def too_fast_error(what: str) -> ValueError:
+    return ValueError(
+        f"{what} is too fast to integrate reliably: it needs over {MAX_SUBSTEPS:,} steps for each "
+        "step of the oscillator. Use a smaller xi, or a slower law."
+    )

@@ -1,12 +1,16 @@
 """Integrate one uncoupled oscillator, and find where its path pierces a section."""
 
-from __future__ import annotations
+import functools
+from types import ModuleType
 
 import numpy as np
+import sympy as sp
 from scipy.optimize import root
 
-from .._engine import kernels
-from ..model.oscillator import Oscillator, Section
+from .._engine import source
+from .._engine.compiler import compiled
+from .._engine.expressions import System, jacobian, symbols
+from ..model.oscillator import Oscillator, Section, values_of
 
 
 def escape_error(osc: Oscillator) -> ValueError:
@@ -18,14 +22,32 @@ def escape_error(osc: Oscillator) -> ValueError:
     )
 
 
+@functools.cache
+def kernel_of(flow: System, has_jacobian: bool = False) -> ModuleType:
+    """With `has_jacobian`, the states are followed by the flow's Jacobian matrix, row by row."""
+    if has_jacobian:
+        size = len(flow.states)
+        entries = symbols("jacobian", range(size * size))
+        rates = jacobian(flow.rates, flow.states) * sp.Matrix(size, size, entries)
+        flow = System(flow.states + entries, (*flow.rates, *rates), flow.settings)
+    return compiled(["flow"], source.system(flow))
+
+
 def march(osc: Oscillator, start: np.ndarray, step: float, steps: int) -> np.ndarray:
     """The states at 0, step, ..., steps * step."""
     path = np.empty((steps + 1, len(start)))
     path[0] = start
-    kernels.flow_of(osc).march(path, osc._values[None], step)
+    kernel_of(osc.equations.flow).march(path, 1, values_of(osc)[None], step)
     if not np.isfinite(path[-1]).all():
         raise escape_error(osc)
     return path
+
+
+def step_each(osc: Oscillator, points: np.ndarray, step: float, steps: int) -> np.ndarray:
+    """Where each point is after that many steps."""
+    path = np.tile(points, (steps + 1, 1))
+    kernel_of(osc.equations.flow).march(path, len(points), values_of(osc)[None], step)
+    return path[-len(points) :]
 
 
 def follow(
@@ -38,11 +60,12 @@ def follow(
     until: float = np.inf,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times and states in error-controlled steps. A longer `start` also carries a Jacobian."""
-    has_jacobian = len(start) > len(osc._states)
-    kernel = kernels.variational_of(osc) if has_jacobian else kernels.flow_of(osc)
+    kernel = kernel_of(osc.equations.flow, len(start) > len(osc.states))
     path, times = np.empty((max_steps + 1, len(start))), np.empty(max_steps + 1)
     path[0] = start
-    rows = kernel.follow(path, times, osc._values[None], first_step, until, tolerance, scale.copy())
+    rows = kernel.follow(
+        path, times, values_of(osc)[None], first_step, until, tolerance, scale.copy()
+    )
     return times[:rows], path[:rows]
 
 

@@ -120,7 +120,7 @@ def short_orbits(osc: Oscillator, section: Section | None = None) -> list[Orbit]
 
 
 def _checked(osc: Oscillator, section: Section | None) -> Section | None:
-    return osc._section if section is None else osc.replace(section=section)._section
+    return osc.section if section is None else osc.replace(section=section).section
 
 
 @functools.lru_cache(maxsize=32)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from .._engine import validate
 from .._engine.display import Result
-from ..network.graph import Network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,10 +39,13 @@ class Drift(Result):
 
     @classmethod
     def independent(
-        cls, network: Network, amplitude: float = 0.2, period: float = 1000.0, seed: int = 0
+        cls, network: Any, amplitude: float = 0.2, period: float = 1000.0, seed: int = 0
     ) -> Drift:
         """A random phase for each link, and a period within a factor 1.4 of `period`."""
-        rng, links = np.random.default_rng(seed), Network(network).adjacency.nnz
+        if hasattr(network, "edges"):  # a networkx graph, so networkx is loaded
+            network = sys.modules["networkx"].to_scipy_sparse_array(network)
+        rng, matrix = np.random.default_rng(seed), getattr(network, "adjacency", network)
+        links = sparse.csr_array(matrix, dtype=float).count_nonzero()
         periods = period * 1.4 ** rng.uniform(-1, 1, links)
         return cls(amplitude, periods, rng.uniform(0, 2 * np.pi, links))
 

@@ -1,14 +1,12 @@
-"""The oscillator: its rates F, its output H and its drive vector Gamma (Eq. 1)."""
+"""The oscillator: its rates F, its output H and its drive Gamma (Eq. 1)."""
 
 from __future__ import annotations
 
 import copy
-import functools
 import inspect
-import numbers
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,10 +14,36 @@ from numpy.typing import ArrayLike
 from sympy.core.relational import Relational
 
 from .._engine import validate
-from .tracing import derivative, trace
+from .._engine.display import equations_in_latex, latex
+from .._engine.expressions import Expressions, System, columns, evaluate, jacobian
+from .tracing import Tracer, read_signature
 
 Section = tuple[str, float, int]
+Output = str | Sequence[str] | Callable[..., Any]
 _SETTINGS = ("start", "output", "drive", "section")
+_EXAMPLE = "def f(x, y, z, a=0.2)"
+
+
+class Equations(NamedTuple):
+    """An oscillator in symbols. `outputs` and the columns of `drive` run over the signals."""
+
+    flow: System
+    outputs: Expressions
+    drive: tuple[tuple[float, ...], ...]
+
+    @property
+    def DF(self) -> sp.ImmutableMatrix:
+        return jacobian(self.flow.rates, self.flow.states)
+
+    @property
+    def DH(self) -> sp.ImmutableMatrix:
+        return jacobian(self.outputs, self.flow.states)
+
+    @property
+    def switches(self) -> Expressions:
+        """Functions of the state that change sign where DF or DH jumps."""
+        conditions = self.DF.atoms(Relational) | self.DH.atoms(Relational)
+        return tuple(sorted({c.lhs - c.rhs for c in conditions}, key=str))
 
 
 class Oscillator:
@@ -30,31 +54,35 @@ class Oscillator:
 
     `start` is a point in the basin of the attractor. `output` is a state's name or a function
     of states and parameters, by name. `drive` is a state's name or a vector, used as given. Both
-    default to the first state. `section` is (state, level, direction) for the orbit search; by
-    default one is found.
+    default to the first state. For several signals, give several names to each, or a function
+    with several values and a matrix with a column for each. `section` is (state, level, direction)
+    for the orbit search; by default one is found.
     """
 
     def __init__(
         self,
         function: Callable[..., Any],
         start: ArrayLike,
-        output: str | Callable[..., Any] | None = None,
-        drive: str | ArrayLike | None = None,
+        output: Output | None = None,
+        drive: str | Sequence[str] | ArrayLike | None = None,
         *,
         section: Section | None = None,
     ) -> None:
         self._name = getattr(function, "__name__", "oscillator")
-        states, self._parameters = _read_signature(function)
+        states, self._parameters = read_signature(function, _EXAMPLE)
+        if not states:
+            raise TypeError("The function has no states. They are the arguments without defaults.")
+        for name in self._parameters.keys() & _SETTINGS:
+            raise ValueError(f"The parameter {name!r} has the name of a setting. Rename it.")
         self._states = tuple(sp.Symbol(name, real=True) for name in states)
         self._symbols = tuple(sp.Symbol(name, real=True) for name in self._parameters)
         self._set_start(start)
-        self._rates = tuple(trace(function, self._states, self._symbols))
+        self._rates = Tracer(function)(self._states, self._symbols)
         if len(self._rates) != len(states):
             raise ValueError(
                 f"{self._name} returns {len(self._rates)} rates for the {len(states)} states "
                 f"{', '.join(states)}. Return one rate per state, and give parameters defaults."
             )
-        self._jacobian = tuple(derivative(f, x) for f in self._rates for x in self._states)
         self._set_output(states[0] if output is None else output)
         self._set_drive(states[0] if drive is None else drive)
         self._set_section(section)
@@ -96,9 +124,19 @@ class Oscillator:
         return np.array(self._start)
 
     @property
+    def section(self) -> Section | None:
+        """The section that was given, if any."""
+        return self._section
+
+    @property
+    def signals(self) -> int:
+        """The number of signals. With several, Gamma, H and DH have an axis that runs over them."""
+        return len(self._outputs)
+
+    @property
     def Gamma(self) -> np.ndarray:
-        """The drive vector."""
-        return np.array(self._drive)
+        """The drive: a vector, or a matrix with a column for each signal."""
+        return self._for_readers(np.array(self._drive), -1)
 
     @property
     def rates(self) -> sp.Matrix:
@@ -108,127 +146,102 @@ class Oscillator:
     @property
     def jacobian(self) -> sp.Matrix:
         """DF in symbols."""
-        return sp.Matrix(len(self._states), len(self._states), self._jacobian)
+        return sp.Matrix(self.equations.DF)
 
     @property
-    def output(self) -> sp.Expr:
+    def output(self) -> sp.Expr | sp.Tuple:
         """H in symbols."""
-        return self._output
+        return sp.Tuple(*self._outputs) if self.signals > 1 else self._outputs[0]
+
+    @property
+    def equations(self) -> Equations:
+        """F, H and Gamma in the form that the analyses take."""
+        return Equations(
+            System(self._states, self._rates, self._symbols), self._outputs, self._drive
+        )
 
     def F(self, x: ArrayLike) -> np.ndarray:
         """The rates at x. Here and in DF, H and DH, the last axis of x runs over the states."""
-        return self._evaluate(self._rates, x)
+        return self.evaluate(self._rates, x)
 
     def DF(self, x: ArrayLike) -> np.ndarray:
         """The Jacobian matrix at x."""
-        flat = self._evaluate(self._jacobian, x)
-        return flat.reshape(*flat.shape[:-1], len(self._states), len(self._states))
+        return self.evaluate(self.equations.DF, x)
 
     def H(self, x: ArrayLike) -> np.ndarray:
         """The output at x."""
-        return self._evaluate((self._output,), x)[..., 0]
+        return self._for_readers(self.evaluate(self._outputs, x), -1)
 
     def DH(self, x: ArrayLike) -> np.ndarray:
         """The gradient of the output at x."""
-        return self._evaluate(self._gradient, x)
+        return self._for_readers(self.evaluate(self.equations.DH, x), -2)
 
-    def _evaluate(self, expressions: tuple[sp.Expr, ...], x: ArrayLike) -> np.ndarray:
+    def evaluate(self, expressions: Expressions | sp.ImmutableMatrix, x: ArrayLike) -> np.ndarray:
+        """A tuple of expressions in the states and parameters, at x."""
         points = np.asarray(x, dtype=float)
         if points.shape[-1:] != (len(self._states),):
             raise ValueError(
                 f"x has shape {points.shape}. Its last axis must hold {', '.join(self.states)}."
             )
-        function = _lambdify(self._states + self._symbols, expressions)
-        with np.errstate(all="ignore"):  # numpy also evaluates the branches that it does not take
-            values = function(*points.T, *self._values[: len(self._symbols)])
-        if points.ndim == 1:
-            return np.array(values, dtype=float)
-        result = np.empty((*points.shape[:-1], len(values)))
-        for row, value in zip(result.T, values, strict=True):
-            row[...] = value
-        return result
+        values = columns(self._states, points) | columns(self._symbols, values_of(self))
+        return evaluate(expressions, values)
 
-    @property
-    def _values(self) -> np.ndarray:
-        """The parameters as the kernels take them; never empty, since numba cannot type that."""
-        return np.array([*self._parameters.values()] or [0.0])
-
-    @property
-    def _switches(self) -> tuple[sp.Expr, ...]:
-        """Functions of the state that change sign where DF or DH jumps."""
-        conditions = sp.Tuple(*self._jacobian, *self._gradient).atoms(Relational)
-        return tuple(sorted({c.lhs - c.rhs for c in conditions}, key=str))
-
-    @property
-    def _flow(self) -> tuple[Any, ...]:
-        """All that the uncoupled motion depends on."""
-        return self._states, self._rates, tuple(self._parameters.items()), self._start
-
-    @property
-    def _identity(self) -> tuple[Any, ...]:
-        return *self._flow, self._output, self._drive, self._section
-
-    def _index(self, state: str, role: str) -> int:
-        if state not in self.states:
-            raise ValueError(f"The {role} {state!r} is not a state. Choose from {self.states}.")
-        return self.states.index(state)
-
-    def _vector(self, role: str, value: ArrayLike) -> tuple[float, ...]:
-        vector = np.atleast_1d(validate.finite(role, value))
-        if vector.shape != (len(self._states),):
-            hint = (
-                "Each state is an argument of its own, with no time argument, and parameters "
-                "have defaults, as in: def f(x, y, z, a=0.2)."
-            )
-            raise ValueError(
-                f"{role} has shape {vector.shape}, but {self._name} has the states {self.states}. "
-                "Give one number per state" + (f". {hint}" if role == "start" else ", or a name.")
-            )
-        return tuple(vector.tolist())
+    def _for_readers(self, array: np.ndarray, signal_axis: int) -> np.ndarray:
+        return array if self.signals > 1 else array.squeeze(signal_axis)
 
     def _set_start(self, start: ArrayLike) -> None:
-        self._start = self._vector("start", start)
+        vector = np.atleast_1d(validate.finite("start", start))
+        if vector.shape != (len(self._states),):
+            raise ValueError(
+                f"start has shape {vector.shape}, but {self._name} has the states {self.states}. "
+                "Give one number per state. Each state is an argument of its own, with no time "
+                f"argument, and parameters have defaults, as in: {_EXAMPLE}."
+            )
+        self._start = tuple(vector.tolist())
 
-    def _set_output(self, output: str | Callable[..., Any]) -> None:
+    def _set_output(self, output: Output) -> None:
         if callable(output):
-            values = trace(output, *self._arguments_of(output))
-            if len(values) != 1:
-                raise ValueError(f"The output returns {len(values)} values. Return just one.")
-            self._output = values[0]
-        elif isinstance(output, str):
-            self._output = self._states[self._index(output, "output")]
+            self._outputs = Tracer(output)(*self._arguments_of(output))
+        elif names := _names_in(output):
+            self._outputs = tuple(self._states[index_of(self, name, "output")] for name in names)
         else:
             raise TypeError(
-                f"output is {output!r}. Give a state's name, or a function such as "
+                f"output is {output!r}. Give a state's name, several names, or a function such as "
                 f"lambda {self.states[0]}: {self.states[0]}**2."
             )
-        self._gradient = tuple(derivative(self._output, x) for x in self._states)
 
-    def _arguments_of(self, output: Callable[..., Any]) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+    def _arguments_of(self, output: Callable[..., Any]) -> tuple[tuple, tuple]:
         """Positional and named symbols for `output`: by name, or else all the states in order."""
         try:
             wanted = inspect.signature(output).parameters
         except ValueError:  # a numpy function
             wanted = MappingProxyType({})
-        states = [state for state in self._states if state.name in wanted]
-        parameters = [symbol for symbol in self._symbols if symbol.name in wanted]
+        states = tuple(state for state in self._states if state.name in wanted)
+        parameters = tuple(symbol for symbol in self._symbols if symbol.name in wanted)
         known = {symbol.name for symbol in states + parameters}
         others = [name for name, a in wanted.items() if a.default is a.empty and name not in known]
         if states and not others:
-            return [], states + parameters
+            return (), states + parameters
         if not states and len(others) == len(self._states):
-            return list(self._states), parameters
+            return self._states, parameters
         raise TypeError(
             f"The output takes ({', '.join(wanted)}). Name its arguments after the states that "
             f"it uses, from {self.states}, as in lambda {self.states[0]}: {self.states[0]}**2."
         )
 
-    def _set_drive(self, drive: str | ArrayLike) -> None:
-        if isinstance(drive, str):
-            drive = np.eye(len(self._states))[self._index(drive, "drive")]
-        self._drive = self._vector("drive", drive)
-        if not any(self._drive):
+    def _set_drive(self, drive: str | Sequence[str] | ArrayLike) -> None:
+        size = len(self._states)
+        if names := _names_in(drive):
+            drive = np.eye(size)[:, [index_of(self, name, "drive") for name in names]]
+        matrix = np.atleast_1d(validate.finite("drive", drive))
+        if len(matrix) != size or matrix.ndim > 2:
+            raise ValueError(
+                f"drive has shape {matrix.shape}, but {self._name} has the states {self.states}. "
+                "Give a name or one number per state, or a row per state and a column per signal."
+            )
+        if not matrix.any():
             raise ValueError("The drive vector is zero, so nothing is coupled. Name a state.")
+        self._drive = tuple(map(tuple, matrix.reshape(size, -1).tolist()))
 
     def _set_section(self, section: Section | None) -> None:
         if section is not None:
@@ -237,94 +250,84 @@ class Oscillator:
                     f"section is {section!r}. Give (state, level, direction) with direction 1 "
                     f"or -1, as in ({self.states[0]!r}, 0.0, 1)."
                 )
-            self._index(section[0], "section's variable")
+            index_of(self, section[0], "section's variable")
             section = section[0], validate.number("The level", section[1]), int(section[2])
         self._section = section
 
     def _check_equations(self) -> None:
-        labels = [f"d{state}/dt" for state in self.states] + ["The output"]
-        with np.errstate(all="ignore"):
-            for label, expression in zip(labels, (*self._rates, self._output), strict=True):
-                if not np.isfinite(self._evaluate((expression,), self.start)).all():
+        if (driven := len(self._drive[0])) != self.signals:
+            raise ValueError(
+                f"The output has {self.signals} signals and the drive takes {driven}. Change both "
+                f"together, as in output={self.states[:2]}, drive={self.states[:2]}."
+            )
+        labels = [f"d{state}/dt" for state in self.states] + ["The output"] * self.signals
+        for label, expression in zip(labels, self._rates + self._outputs, strict=True):
+            if not np.isfinite(self.evaluate((expression,), self.start)).all():
+                raise ValueError(
+                    f"{label} = {expression} is not finite at start={self._start}. "
+                    "Choose another start, or check the parameters."
+                )
+            for condition in expression.atoms(Relational):
+                if self._jumps(expression, condition.lhs - condition.rhs):
                     raise ValueError(
-                        f"{label} = {expression} is not finite at start={self._start}. "
-                        "Choose another start, or check the parameters."
+                        f"{label} jumps at the border of {condition}, and a Jacobian would "
+                        "miss the jump. Smooth it, as in np.tanh(50 * x) for sign(x)."
                     )
-                for condition in expression.atoms(Relational):
-                    if self._jumps(expression, condition.lhs - condition.rhs):
-                        raise ValueError(
-                            f"{label} jumps at the border of {condition}, and a Jacobian would "
-                            "miss the jump. Smooth it, as in np.tanh(50 * x) for sign(x)."
-                        )
 
+    @np.errstate(all="ignore")
     def _jumps(self, expression: sp.Expr, switch: sp.Expr) -> bool:
         """Bisect random chords down to where `switch` changes sign, and compare the two sides."""
         reach = np.logspace(-3, 4, 256)[:, None] * (np.abs(self.start).max() or 1.0)
         a, b = self.start + reach * np.random.default_rng(0).normal(size=(2, 256, len(self.start)))
-        side, gaps = self._evaluate((switch,), a) > 0, []
+        side, gaps = self.evaluate((switch,), a) > 0, []
         for halvings in range(51):
             if halvings % 25 == 0:
-                left, right = self._evaluate((expression,), a), self._evaluate((expression,), b)
+                left, right = self.evaluate((expression,), a), self.evaluate((expression,), b)
                 gaps.append(np.abs(left - right))
             middle = (a + b) / 2
-            same = (self._evaluate((switch,), middle) > 0) == side
+            same = (self.evaluate((switch,), middle) > 0) == side
             a, b = np.where(same, middle, a), np.where(same, b, middle)
         # A jump has stopped shrinking, and is more than round-off.
         return bool((gaps[2] > 0.5 * gaps[1] + 1e-6 * (gaps[0] + np.abs(left))).any())
 
+    def _identity(self) -> tuple[Any, ...]:
+        return self.equations, tuple(self._parameters.items()), self._start, self._section
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Oscillator) and self._identity == other._identity
+        return isinstance(other, Oscillator) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
-        return hash(self._identity)
+        return hash(self._identity())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_output" in state:  # pickled in format 1, which had one signal
+            self._outputs = (vars(self).pop("_output"),)
+            self._set_drive(state["_drive"])
 
     def __repr__(self) -> str:
         settings = [f"{name}={value:g}" for name, value in self._parameters.items()]
-        settings += [f"output={self._output}", f"drive={self._drive}"]
-        return f"{self._name}({', '.join(settings)})"
+        drive = self._drive if self.signals > 1 else tuple(self.Gamma.tolist())
+        return f"{self._name}({', '.join([*settings, f'output={self.output}', f'{drive=}'])})"
 
     def _repr_latex_(self) -> str:
-        # A trailing underscore, as in lambda_, only steps round a Python keyword.
-        names = {s: sp.latex(sp.Symbol(s.name.rstrip("_"))) for s in self._states + self._symbols}
-        latex = functools.partial(sp.latex, symbol_names=names)
-        rows = [
-            rf"\dot{{{latex(x)}}} &= {latex(rate)}"
-            for x, rate in zip(self._states, self._rates, strict=True)
-        ]
-        values = zip(self._symbols, self._parameters.values(), strict=True)
-        facts = [f"{latex(symbol)} = {value:g}" for symbol, value in values]
-        drive = ", ".join(f"{entry:g}" for entry in self._drive)
-        facts += [f"H = {latex(self._output)}", rf"\Gamma = ({drive})"]
-        rows.append("& " + r",\quad ".join(facts))
-        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+        facts = [f"{latex(p)} = {self._parameters[p.name]:g}" for p in self._symbols]
+        drive = ", ".join(f"({', '.join(f'{x:g}' for x in c)})" for c in np.array(self._drive).T)
+        facts += [f"H = {latex(self.output)}", rf"\Gamma = {drive}"]
+        return equations_in_latex(self._states, self._rates, *facts)
 
 
-def _read_signature(function: Callable[..., Any]) -> tuple[list[str], dict[str, float]]:
-    if not callable(function):
-        raise TypeError(f"{function!r:.60} is no function. Write def f(x, y, z, a=0.2): return ...")
-    states, parameters = [], {}
-    for name, argument in inspect.signature(function).parameters.items():
-        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
-            raise TypeError(f"Name each state instead of *{name}, as in: def f(x, y, z, a=0.2).")
-        if argument.default is argument.empty:
-            states.append(name)
-        elif name in _SETTINGS:
-            raise ValueError(f"The parameter {name!r} has the name of a setting. Rename it.")
-        elif _is_number(argument.default):
-            parameters[name] = validate.number(name, argument.default)
-    if not states:
-        raise TypeError("The function has no states. They are the arguments without defaults.")
-    return states, parameters
+def values_of(osc: Oscillator) -> np.ndarray:
+    """The parameters as the kernels take them."""
+    return np.array([*osc.parameters.values()], dtype=float)
 
 
-def _is_number(value: Any) -> bool:
-    value = value[()] if isinstance(value, np.ndarray) else value
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+def index_of(osc: Oscillator, state: str, role: str) -> int:
+    if state not in osc.states:
+        raise ValueError(f"The {role} {state!r} is not a state. Choose from {osc.states}.")
+    return osc.states.index(state)
 
 
-@functools.lru_cache(maxsize=256)
-def _lambdify(symbols: tuple[sp.Symbol, ...], expressions: tuple[sp.Expr, ...]) -> Any:
-    # sympy prints a Float to 15 digits unless it is given more.
-    exact = [e.xreplace({f: sp.Float(f, 20) for f in e.atoms(sp.Float)}) for e in expressions]
-    special = any(e.has(sp.erf) for e in expressions)
-    return sp.lambdify(symbols, exact, ["scipy", "numpy"] if special else "numpy", dummify=True)
+def _names_in(value: Any) -> list[str]:
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    return items if all(isinstance(item, str) for item in items) else []

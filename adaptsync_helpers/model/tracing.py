@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import builtins
 import functools
+import inspect
 import math
+import numbers
 import operator
 import types
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +16,9 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
+from .._engine import validate
+from .._engine.expressions import Expressions, Symbols
+
 _BRANCH_ADVICE = (
     "an `if`, `and` or `or` on a state or parameter cannot be traced. Instead of\n"
     "    y = x if x > 0 else 0.1 * x\nwrite\n"
@@ -22,8 +27,11 @@ _BRANCH_ADVICE = (
 )
 _ADVICE = (
     "Write the rates with arithmetic (** for powers) and the elementary functions of numpy or "
-    "math. Each state is one number and an argument of its own, with no time argument, as in: "
-    "def f(x, y, z, a=0.2). A count or an index cannot be a parameter: make it a global."
+    "math. A count or an index cannot be a parameter: make it a global."
+)
+_OSCILLATOR_ADVICE = (
+    "Each state is one number and an argument of its own, with no time argument, as in: "
+    "def f(x, y, z, a=0.2)."
 )
 
 
@@ -82,11 +90,13 @@ class _Traced:
     def __getattr__(self, name: str) -> Callable[..., Any]:
         # numpy's sin(x) calls x.sin() on objects it does not know.
         if name in _SYMBOLIC:
-            return functools.partial(_apply, _SYMBOLIC[name], self)
+            return functools.partial(elementwise, _SYMBOLIC[name], self)
         raise AttributeError(f"a state is a single number, with no attribute {name!r}")
 
 
-def _apply(function: Callable[..., Any], *arguments: Any) -> Any:
+def elementwise(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Apply a function of expressions to traced numbers or vectors."""
+
     def on_scalars(*scalars: Any) -> _Traced:
         return _Traced(function(*(sp.sympify(scalar, strict=True) for scalar in scalars)))
 
@@ -95,7 +105,7 @@ def _apply(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def _define_operators() -> None:
     def define(name: str, function: Callable[..., Any]) -> None:
-        setattr(_Traced, f"__{name}__", lambda *operands: _apply(function, *operands))
+        setattr(_Traced, f"__{name}__", lambda *operands: elementwise(function, *operands))
 
     def swapped(function: Callable[..., Any]) -> Callable[..., Any]:
         return lambda a, b: function(b, a)
@@ -115,6 +125,7 @@ def _define_operators() -> None:
     for name, logic in {"eq": sp.Eq, "ne": sp.Ne, "and": sp.And, "or": sp.Or}.items():
         define(name, logic)
     define("invert", sp.Not)
+    define("matmul", operator.mul)  # r @ h, when there is one signal
 
 
 _define_operators()
@@ -130,7 +141,7 @@ def _is_traced(value: Any) -> bool:
 def _either(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callable[..., Any]:
     def dispatch(*arguments: Any, **options: Any) -> Any:
         if _is_traced(arguments) and not options:
-            return _apply(symbolic, *arguments)
+            return elementwise(symbolic, *arguments)
         return plain(*arguments, **options)
 
     return dispatch
@@ -144,7 +155,7 @@ def _extreme(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callabl
             arguments = (list(arguments[0]),)
         if options or not _is_traced(arguments):
             return plain(*arguments, **options)
-        return _apply(symbolic, *np.ravel(arguments))
+        return elementwise(symbolic, *np.ravel(arguments))
 
     return dispatch
 
@@ -186,7 +197,7 @@ def _traceable(value: Any, seen: dict[int, Any]) -> Any:
         return types.MethodType(_traceable(value.__func__, seen), value.__self__)
     if isinstance(value, functools.partial):
         return functools.partial(_traceable(value.func, seen), *value.args, **value.keywords)
-    if not isinstance(value, types.FunctionType):
+    if not isinstance(value, types.FunctionType) or value is elementwise:
         return value
     if (value.__module__ or "").partition(".")[0] in ("numpy", "scipy", "sympy"):
         return value
@@ -208,51 +219,76 @@ def _traceable(value: Any, seen: dict[int, Any]) -> Any:
     return seen[id(value)]
 
 
-def trace(
-    function: Callable[..., Any],
-    positional: Sequence[sp.Symbol],
-    named: Sequence[sp.Symbol] = (),
-) -> list[sp.Expr]:
-    """What `function` returns when called on the symbols, as a flat list of expressions."""
-    label = getattr(function, "__name__", "the function")
-    if isinstance(type(function).__call__, types.FunctionType):  # an object that can be called
-        function = getattr(function, "py_func", None) or function.__call__  # type: ignore[operator]
+class Tracer:
+    """A function with its globals as they are now. `advice` says how to write such a function."""
 
-    def call() -> list[sp.Expr]:
-        try:
-            result = _traceable(function, {})(
-                *map(_Traced, positional), **{symbol.name: _Traced(symbol) for symbol in named}
+    def __init__(self, function: Callable[..., Any], advice: str = _OSCILLATOR_ADVICE) -> None:
+        self.label, self._advice = getattr(function, "__name__", "the function"), advice
+        if isinstance(type(function).__call__, types.FunctionType):  # an object that can be called
+            function = getattr(function, "py_func", None) or function.__call__  # type: ignore[operator]
+        self._function = _traceable(function, {})
+
+    def __call__(
+        self,
+        positional: Sequence[sp.Symbol | Symbols],
+        named: Symbols = (),
+        arrange: Callable[[Any], Any] = lambda result: result,
+    ) -> Expressions:
+        """What the function returns for the symbols, flattened. A tuple goes in as a vector."""
+        label, values = self.label, self._call(positional, named, arrange)
+        if values != self._call(positional, named, arrange):
+            raise ValueError(
+                f"{label} gives another result each time it is called. Take random numbers out of "
+                "the equations, and give simulate noise= instead."
             )
+        for position, value in enumerate(values, start=1):
+            if not isinstance(value, sp.Expr) or value.has(sp.I, sp.nan, sp.oo, -sp.oo, sp.zoo):
+                raise ValueError(
+                    f"Value {position} of {label} is {value}. It must be real and finite: look "
+                    "for a division by zero, or the root of a negative number."
+                )
+            if strays := value.free_symbols - {*sp.flatten(positional), *named}:
+                raise ValueError(f"{label} uses the symbols {strays}. Make them arguments.")
+        return values
+
+    def _call(self, positional: Sequence[Any], named: Symbols, arrange: Callable) -> Expressions:
+        label, stand_in = self.label, np.frompyfunc(_Traced, 1, 1)
+        keywords = {symbol.name.rpartition(".")[2]: _Traced(symbol) for symbol in named}
+        try:
+            result = self._function(*map(stand_in, positional), **keywords)
         except sp.SympifyError as error:
             raise TypeError(f"{label} computes with {error.expr!r}. Give a number.") from None
-        except (TypeError, AttributeError) as error:
+        except (TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
             cause = str(error).replace("_Traced", "state or parameter")
-            advice = "" if cause == _BRANCH_ADVICE else f". {_ADVICE}"
+            advice = "" if cause == _BRANCH_ADVICE else f". {_ADVICE} {self._advice}"
             raise TypeError(f"Cannot trace {label}: {cause}{advice}") from error
         if result is None:
             raise TypeError(f"{label} returns nothing. End it with a `return`.")
         try:
-            return [sp.sympify(item, strict=True) for item in np.array(result, dtype=object).flat]
+            items = np.array(arrange(result), dtype=object).flat
+            return tuple(sp.sympify(item, strict=True) for item in items)
         except sp.SympifyError:
             raise TypeError(
                 f"{label} must return single numbers, in one flat tuple or list. "
                 "Check that no parameter is an array."
             ) from None
 
-    if (values := call()) != call():
-        raise ValueError(
-            f"{label} gives another result each time it is called. Take random numbers out of "
-            "the equations, and give simulate noise= instead."
+
+def read_signature(
+    function: Callable[..., Any], example: str
+) -> tuple[list[str], dict[str, float]]:
+    """The arguments without defaults, and those whose defaults are numbers: the parameters."""
+    if not callable(function):
+        raise TypeError(f"{function!r:.60} is no function. Write {example}: return ...")
+    variables, parameters = [], {}
+    for name, argument in inspect.signature(function).parameters.items():
+        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            raise TypeError(f"Name each state instead of *{name}, as in: {example}.")
+        value = (
+            argument.default[()] if isinstance(argument.default, np.ndarray) else argument.default
         )
-    for position, value in enumerate(values, start=1):
-        if not isinstance(value, sp.Expr) or value.has(sp.I, sp.nan, sp.oo, -sp.oo, sp.zoo):
-            raise ValueError(f"Value {position} of {label} is {value}. It must be real and finite.")
-        if strays := value.free_symbols - {*positional, *named}:
-            raise ValueError(f"{label} uses the symbols {strays}. Make them arguments.")
-    return values
-
-
-def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """The derivative, with |x| taken piecewise: sympy would otherwise allow for a complex x."""
-    piecewise = expression.replace(sp.Abs, lambda x: sp.Piecewise((x, x >= 0), (-x, True)))
-    return piecewise.diff(symbol)
+        if value is argument.empty:
+            variables.append(name)
+        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+            parameters[name] = validate.number(name, value)
+    return variables, parameters

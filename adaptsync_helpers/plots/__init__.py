@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from IPython.display import Markdown
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
@@ -22,6 +18,7 @@ from ..model.oscillator import Oscillator
 from ..simulation.run import Run
 from ..stability.master_stability import MSF
 from ..stability.ranges import Ranges
+from .style import COLOURS, MARKERS, TINTS, in_words, use_style
 
 __all__ = [
     "COLOURS",
@@ -37,34 +34,7 @@ __all__ = [
     "use_style",
 ]
 
-# Okabe and Ito's colours for the regimes, and Tol's for curves, so that the two never mix.
-COLOURS = {"stable": "#0072B2", "bubbling": "#E69F00", "unstable": "#666666"}
-_TINTS = {"stable": "#B3D5E8", "bubbling": "#F8E2B3", "unstable": "#F2F2F2"}
-_MARKERS = {"stable": "^", "bubbling": "o", "unstable": "x"}
-_CURVES = ["#222222", "#CC6677", "#117733", "#332288", "#44AA99", "#999933", "#AA4499"]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def use_style() -> None:
-    """Make the chapters' style matplotlib's default."""
-    mpl.rcParams.update({
-        "figure.figsize": (8, 3.4),
-        "figure.dpi": 100,
-        "figure.constrained_layout.use": True,
-        "axes.prop_cycle": mpl.cycler(color=_CURVES),  # type: ignore[attr-defined]
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlesize": 10,
-        "axes.titlelocation": "left",
-        "axes.titley": 1.0,  # placing it automatically is a large part of a redraw
-        "axes.xmargin": 0,
-        "figure.titlesize": 11,
-        "legend.fontsize": 9,
-        "legend.edgecolor": "none",
-        "legend.framealpha": 0.85,
-        "lines.linewidth": 1.4,
-        "lines.markersize": 4.5,
-    })  # fmt: skip
 
 
 def msf_curve(ax: Axes, m: MSF, **style: Any) -> None:
@@ -128,7 +98,7 @@ def regime_bands(ax: Axes, typical: Ranges | MSF, worst: Ranges | MSF) -> None:
     for name, ranges in (("bubbling", outer), ("stable", intersect(outer, inner))):
         for low, high in ranges:
             if low < min(high, right):
-                ax.axvspan(max(low, left), min(high, right), color=_TINTS[name], lw=0, zorder=0)
+                ax.axvspan(max(low, left), min(high, right), color=TINTS[name], lw=0, zorder=0)
     ax.set_xlim(left, right)
 
 
@@ -137,14 +107,14 @@ def regime_map(ax: Axes, x: ArrayLike, y: ArrayLike, typical: MSF, worst: MSF) -
 
     The typical orbit's border is solid and the worst orbit's is dashed.
     """
-    ax.set_facecolor(_TINTS["unstable"])
+    ax.set_facecolor(TINTS["unstable"])
     layers = (
         ("bubbling", typical.value, "-"),
         ("stable", np.maximum(typical.value, worst.value), "--"),
     )
     for name, values, dashes in layers:
         if values.min() < 0:
-            ax.contourf(x, y, values, [values.min(), 0], colors=[_TINTS[name]])
+            ax.contourf(x, y, values, [values.min(), 0], colors=[TINTS[name]])
             ax.contour(x, y, values, [0], colors="k", linewidths=1.1, linestyles=dashes)
     return regime_key()
 
@@ -153,7 +123,7 @@ def regime_points(ax: Axes, x: ArrayLike, y: ArrayLike, labels: ArrayLike, size:
     """A marker for each labelled point. Any word but the three regimes gets a black square."""
     x, y, labels = np.broadcast_arrays(x, y, labels)
     for name in np.unique(labels):
-        style: dict[str, Any] = {"marker": _MARKERS.get(name, "s"), "color": COLOURS.get(name, "k")}
+        style: dict[str, Any] = {"marker": MARKERS.get(name, "s"), "color": COLOURS.get(name, "k")}
         ax.plot(x[labels == name], y[labels == name], ls="", ms=size, label=name, **style)
 
 
@@ -161,7 +131,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
     """A table to display. Floats get four digits, and a list of ranges is written out."""
 
     def line(cells: Iterable[Any]) -> str:
-        return "| " + " | ".join(_in_words(cell).replace("|", r"\|") for cell in cells) + " |"
+        return "| " + " | ".join(in_words(cell).replace("|", r"\|") for cell in cells) + " |"
 
     return Markdown("\n".join([line(header), "|:--" * len(header) + "|", *map(line, rows)]))
 
@@ -183,25 +153,6 @@ def _below_zero(m: MSF) -> Ranges:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _in_words(value: Any) -> str:
-    if isinstance(value, list):
-        pieces = (
-            f"{low:.4g} to {high:.4g}" if high < math.inf else f"above {low:.4g}"
-            for low, high in value
-        )
-        return ", and ".join(pieces) or "none"
-    if isinstance(value, float | complex):
-        return "none" if value != value else f"{value:.4g}"
-    return "none" if value is None else str(value)
-
-
 def regime_key() -> list[Patch]:
     """Legend handles for the tints: stable, bubbling and unstable."""
-    return [Patch(facecolor=tint, edgecolor="0.6", label=name) for name, tint in _TINTS.items()]
-
-
-def _png(figure: Figure) -> bytes:
-    buffer, canvas = io.BytesIO(), figure.canvas
-    canvas = canvas if isinstance(canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-    canvas.print_png(buffer, pil_kwargs={"compress_level": 3})  # savefig would draw it twice
-    return buffer.getvalue()
+    return [Patch(facecolor=tint, edgecolor="0.6", label=name) for name, tint in TINTS.items()]

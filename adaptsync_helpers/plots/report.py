@@ -11,21 +11,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..design.assessment import Assessment, _Picture
+from ..design.assessment import Assessment, Picture
 from ..dynamics.coupling import coupling_of
+from ..model import laws
+from .style import TINTS, in_words, png
 
 
-def report(found: Assessment) -> str:
+def report(found: Assessment, modes: Picture | None) -> str:
     if found.high_quality:
         verdict = "It synchronizes, and need not bubble."
     else:
         verdict = "It synchronizes, but bubbles." if found.typical else "It does not synchronize."
     scheme = "no adaptation" if found.nu is None else f"ν = {found.nu:g}, φ = {found.phi:g}"
+    if found.nu is None and found.law and found.law != laws.fixed():
+        scheme = f"the law {found.law!r}"
     rows = [
         ("Network", found.network.summary),
         ("Nodes", f"{found.oscillator!r}; {scheme}"),
-        ("γ for synchrony", plots._in_words(found.typical)),
-        ("γ for high quality", plots._in_words(found.high_quality)),
+        ("γ for synchrony", in_words(found.typical)),
+        ("γ for high quality", in_words(found.high_quality)),
     ]
     if found.gamma is not None:
         rows.append(("Recommended γ", f"{found.gamma:.3g}, with a margin of ×{found.margin:.3g}"))
@@ -41,7 +45,7 @@ def report(found: Assessment) -> str:
         f'<tr><th {style};white-space:nowrap">{name}</th><td {style}">{html.escape(text)}</td></tr>'
         for name, text in rows
     )
-    picture = _picture(found, found._picture) if found._picture else ""
+    picture = _picture(found, modes) if modes else ""
     # The classes stop MathJax from typesetting a node name such as $x$.
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="max-width:800px">'
@@ -49,7 +53,7 @@ def report(found: Assessment) -> str:
     )
 
 
-def _picture(found: Assessment, picture: _Picture) -> str:
+def _picture(found: Assessment, picture: Picture) -> str:
     is_complex = np.iscomplexobj(picture.modes)
     figure = Figure(figsize=(7, 3.2 if is_complex else 2.6), dpi=100, layout="constrained")
     ax = figure.add_subplot()
@@ -61,23 +65,23 @@ def _picture(found: Assessment, picture: _Picture) -> str:
     points = draw(ax, picture, gamma * picture.modes, ends)
     ax.set_title(f"The modes ξ = γ(1 − α) at γ = {gamma:.3g}", loc="left", fontsize=10)
     figure.legend(handles=[*plots.regime_key(), *points], loc="outside right upper")
-    data = base64.b64encode(plots._png(figure)).decode()
+    data = base64.b64encode(png(figure)).decode()
     description = "The modes of the network on the stable region"
     return f'<img alt="{description}" style="max-width:100%" src="data:image/png;base64,{data}">'
 
 
-def _on_line(ax: Axes, picture: _Picture, modes: np.ndarray, ends: list[float]) -> list:
+def _on_line(ax: Axes, picture: Picture, modes: np.ndarray, ends: list[float]) -> list:
     xi = np.geomspace(min(*ends, modes[0]) / 1.5, max(*ends, modes[-1]) * 1.5, 128)
     plots.msf_curve(ax, picture.typical(xi), color="k", label="typical orbit")
     plots.msf_curve(ax, picture.worst(xi), color="k", label="worst orbit")
     ax.plot(modes, 0 * modes, "k|", markersize=16, label="modes")
     plots.log_scale(ax, "x")
-    ax.set(xlim=(xi[0], xi[-1]), facecolor=plots._TINTS["unstable"])
+    ax.set(xlim=(xi[0], xi[-1]), facecolor=TINTS["unstable"])
     plots.regime_bands(ax, picture.typical_rays[0].stable, picture.worst_rays[0].stable)
     return ax.get_legend_handles_labels()[0]
 
 
-def _on_plane(ax: Axes, picture: _Picture, modes: np.ndarray, ends: list[float]) -> list:
+def _on_plane(ax: Axes, picture: Picture, modes: np.ndarray, ends: list[float]) -> list:
     right = 1.2 * max(*ends, modes.real.max())
     top = 1.2 * max(modes.imag.max(), 0.4 * right)
     x, y = right * np.linspace(0, 1, 40) ** 1.5, np.linspace(0, top, 19)

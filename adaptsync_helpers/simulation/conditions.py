@@ -1,32 +1,25 @@
-"""What every nonlinear run needs first: a step, each node's parameters, and the function Q."""
-
-from __future__ import annotations
+"""What every nonlinear run needs first: a step, the unit of E, and each node's parameters."""
 
 import functools
-import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-import sympy as sp
 from numpy.typing import ArrayLike
 
 from .._engine import validate
-from .._engine.kernels.source import Z
 from ..dynamics.attractors import Attractor, attractor
-from ..dynamics.coupling import Coupling, coupling_of
+from ..dynamics.coupling import coupling_of
 from ..dynamics.flow import march
-from ..model.oscillator import Oscillator
-from ..model.tracing import derivative, trace
+from ..model.oscillator import Oscillator, values_of
 
 _ACCURATE_STEP = 0.8  # rate x step
 
 
 def choose_step(
-    osc: Oscillator, xi: ArrayLike, nu: ArrayLike, phi: ArrayLike, given: float | None
+    osc: Oscillator, xi: ArrayLike, pace: np.ndarray, given: float | None
 ) -> np.ndarray:
     """At most half the attractor's step, since a burst can go where the motion is faster."""
-    rate = coupling_of(osc).fastest_rate(np.asarray(xi), np.asarray(nu), np.asarray(phi))
+    rate = coupling_of(osc).fastest_rate(xi, pace)
     halves = np.maximum(2, np.ceil(rate * attractor(osc).step / _ACCURATE_STEP))
     step = attractor(osc).step / halves
     if given is None:
@@ -46,8 +39,8 @@ def error_unit(osc: Oscillator) -> float:
     if found.kind == "fixed point":
         return 1.0
     # The survey's scattered points would leave 1% of noise in every E, so this takes a long run.
-    output = osc.H(march(osc, found.points[0], found.step, 10**6))
-    spread = float(output[np.isfinite(output)].std())
+    output = osc.evaluate(osc.equations.outputs, march(osc, found.points[0], found.step, 10**6))
+    spread = float(np.sqrt(sum(signal[np.isfinite(signal)].var() for signal in output.T)))
     if not rms or spread <= 1e-8 * rms:
         raise ValueError(
             f"The output H = {osc.output} does not vary on the attractor, so it carries no signal "
@@ -66,21 +59,13 @@ def state_units(found: Attractor) -> np.ndarray:
     return np.maximum(found.points.std(axis=0), 0.1 * found.extent)
 
 
-def starting_average(
-    found: Attractor, coupling: Coupling, output: ArrayLike, nu: ArrayLike
-) -> np.ndarray:
-    """nu <H²> at the start: the mean of H², plus as much of the present H² as it would recall."""
-    recall = np.minimum(1, np.divide(nu, found.tempo))
-    return (coupling.output_rms or 1.0) ** 2 + recall * np.square(output)
-
-
 def node_parameters(
     osc: Oscillator, mismatch: Mapping[str, ArrayLike] | None, shares: np.ndarray
 ) -> np.ndarray:
     """A row of parameters for each node. Node i takes `shares[i]` of a single mismatch."""
     if not isinstance(mismatch, Mapping | None):
         raise TypeError("mismatch maps a parameter to a relative change, as in {'a': 1e-3}.")
-    rows = np.tile(osc._values, (len(shares), 1))
+    rows = np.tile(values_of(osc), (len(shares), 1))
     for name, value in (mismatch or {}).items():
         if name not in osc.parameters:
             known = ", ".join(osc.parameters) or "none: give its function arguments with defaults"
@@ -105,36 +90,3 @@ def pair_parameters(osc: Oscillator, mismatch: Mapping[str, float] | None) -> np
     if (rows[0] == rows[1]).all():
         raise ValueError("Without mismatch nothing starts a burst. Give, say, {'a': 0.01}.")
     return rows
-
-
-def read_q_function(function: Callable[[Any], Any]) -> tuple[sp.Expr, float]:
-    """Q(z) in symbols, and phi = Q'(1)."""
-    if not callable(function):
-        raise TypeError(f"Q is {function!r}. Give a function such as lambda z: z, or give phi=.")
-    values = trace(function, [Z])
-    if len(values) != 1:
-        raise ValueError(f"Q returns {len(values)} values. Return just one.")
-    (q_function,) = values
-    with np.errstate(all="ignore"):
-        probes = np.array([1, -2, -0.3, 0.3, 2, 1e2, -1e2, 1e4, -1e4])
-        heights = np.broadcast_to(sp.lambdify(Z, q_function)(probes), probes.shape)
-    if not abs(heights[0] - 1) < 1e-12:
-        raise ValueError(
-            f"Q(1) is {heights[0]:g}, so synchrony does not solve Eq. 15. Scale Q to make Q(1) = 1."
-        )
-    if np.isnan(heights).any():
-        raise ValueError(
-            f"Q(z) = {q_function} is undefined at z = {probes[np.isnan(heights)][0]:g}, and z "
-            "takes every value when H crosses zero. Try Q(z) = (2 - phi) * z + (phi - 1) * z**2."
-        )
-    if not np.abs(heights[-2:]).max() <= 3e4 * np.abs(heights[-4:-2]).max():
-        warnings.warn(
-            f"Q(z) = {q_function} grows faster than z², so Eq. 15 is singular wherever H crosses "
-            "zero and the run may diverge. Prefer a Q that grows no faster than z².",
-            stacklevel=3,
-        )
-    slope = derivative(q_function, Z)
-    left, phi, right = (complex(slope.subs(Z, 1 + offset)) for offset in (-1e-12, 0, 1e-12))
-    if not abs(left - phi) + abs(right - phi) <= 1e-6 * (1 + abs(left)):
-        raise ValueError(f"Q(z) = {q_function} has no slope at z = 1. Make it smooth there.")
-    return q_function, phi.real

@@ -1,7 +1,5 @@
 """Measure how fast a small departure from synchrony grows in the full nonlinear network."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +9,10 @@ from .._engine import validate
 from .._engine.display import Result
 from .._engine.progress import progress
 from ..dynamics.attractors import attractor
+from ..dynamics.settling import settle
+from ..dynamics.synchrony import require_synchrony
+from ..model.choice import chosen_law
+from ..model.law import Law, settings_of
 from ..model.oscillator import Oscillator
 from ..network.graph import Network
 from .run import Run, simulate
@@ -36,11 +38,12 @@ def growth_rate(
     gamma: float,
     nu: float | None = None,
     *,
+    law: Law | None = None,
     runs: int = 12,
     seed: int = 0,
     **scheme: Any,
 ) -> Growth:
-    """The rate at which a tiny E grows or decays in `simulate`, which takes `phi` or `Q` from here.
+    """The growth rate of a tiny E in `simulate`, under `law`, or `nu` with `phi` or `Q`.
 
     It uses no linear theory, and so tests it: it should equal the largest M(gamma (1 - alpha)).
     Each run is followed for up to 240 cycles, or until E is too large or too small to trust. Over
@@ -50,11 +53,14 @@ def growth_rate(
         raise TypeError(f"growth_rate takes phi or Q, but not {', '.join(sorted(unknown))}.")
     runs, seed = validate.whole("runs", runs, 2), validate.whole("seed", seed, 0)
     network, interval = Network(network), _CYCLES_PER_RECORD * attractor(osc).cycle
+    law = chosen_law(law, nu, scheme.get("phi"), scheme.get("Q"), single=True)
+    k = np.unique(network.row_sums[network.row_sums > 0])
+    require_synchrony(osc, settle(osc, law, settings_of(law, k)))
 
     def run(number: int, displacement: float) -> Run:
         return simulate(
-            osc, network, gamma, nu, duration=_RECORDS * interval, seed=seed * (runs + 1) + number,
-            displacement=displacement, interval=interval, **scheme,
+            osc, network, gamma, duration=_RECORDS * interval, seed=seed * (runs + 1) + number,
+            displacement=displacement, interval=interval, law=law,
         )  # fmt: skip
 
     # A first run shows which way E goes, so that the others can start with room to move.

@@ -1,18 +1,17 @@
 """Batches of sender and receiver runs for `classify`, each stopped once its outcome is settled."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine import kernels
+from .._engine.compiler import in_lanes
 from .._engine.progress import Pulse
 from ..dynamics.attractors import Attractor, random_state
-from ..dynamics.coupling import Coupling
-from ..model.oscillator import Oscillator
+from ..dynamics.settling import Settled
+from ..model.oscillator import Oscillator, values_of
 from . import conditions
+from .kernels import pair_kernel
 
 CONVERGED, SEPARATED, DIVERGED, RAN_OUT = range(4)
 _STEPS_PER_CALL = 20_000
@@ -22,44 +21,43 @@ _LOOKS_APART = 200  # this many of the kernel's looks in a row, and the receiver
 
 
 class Batch(NamedTuple):
-    """`points` has rows gamma, nu, phi, step, and the number that seeds each sender."""
+    """`points` has rows gamma, step, and the number that seeds each sender."""
 
     osc: Oscillator
     found: Attractor
-    coupling: Coupling
     error_unit: float
     threshold: float
     duration: float
     seed: int
     points: np.ndarray
+    settled: Settled
 
 
 class _Pairs:
     """The lanes of the `pair` kernel. Settled runs are dropped, so the rest go faster."""
 
-    def __init__(self, batch: Batch, parameters: np.ndarray) -> None:
-        osc, found, (gamma, nu, phi, step, numbers) = batch.osc, batch.found, batch.points
+    def __init__(self, batch: Batch, parameters: np.ndarray, held_apart: bool) -> None:
+        osc, found, (gamma, step, numbers) = batch.osc, batch.found, batch.points
         generators = (np.random.default_rng([batch.seed, int(number)]) for number in numbers)
         # Each start is a view of a whole path, which the copy lets go.
         starts = np.array([random_state(osc, found, rng).copy() for rng in generators])
-        average = conditions.starting_average(found, batch.coupling, osc.H(starts), nu)
-        average /= np.where(nu > 0, nu, 1.0)
         self._batch, self._parameters = batch, parameters
-        self._kernel = kernels.pair_of(osc, adapts=bool(nu.all()))
+        self._kernel = pair_kernel(osc.equations, batch.settled.law, held_apart)
         self._steps = min(_STEPS_PER_CALL, math.ceil(batch.duration / step.min()))
         self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
         step = batch.duration / (self._calls * self._steps)
-        rows = [starts.T, starts.T, average, average, gamma, nu, phi, step, np.zeros(len(nu))]
-        self._lanes = kernels.in_lanes(np.vstack(rows))
+        receivers = np.vstack([batch.settled.states.T, starts.T])
+        rows = [receivers if held_apart else starts.T, receivers, gamma, batch.settled.settings.T]
+        self._lanes = in_lanes(np.vstack([*rows, step, np.zeros(len(step))]))
         self._escape = conditions.escape_size(found)
-        self.running = np.arange(len(nu))
-        self.result = np.zeros((3, len(nu)))  # outcome, peak error, time
+        self.running = np.arange(len(step))
+        self.result = np.zeros((3, len(step)))  # outcome, peak error, time
 
     @property
     def receivers(self) -> np.ndarray:
         """A view of the running receivers' states."""
-        size = len(self._batch.osc.states)
-        return self._lanes[size : 2 * size, : len(self.running)]
+        end = self._kernel.SIZE
+        return self._lanes[end - len(self._batch.osc.states) : end, : len(self.running)]
 
     def advance(self, pulse: Pulse, *holding: Any) -> tuple[np.ndarray, np.ndarray]:
         """Each run's peak error during one more call (inf if it diverged), and if it is over.
@@ -73,7 +71,9 @@ class _Pairs:
         kernel(self._lanes.reshape(-1), padded, self._steps, self._parameters, *holding)
         self._made += 1
         is_bounded = (np.abs(self.receivers) < self._escape).all(axis=0)
-        errors = np.where(is_bounded, self._lanes[-1, :count] / self._batch.error_unit, np.inf)
+        errors = (
+            np.where(is_bounded, self._lanes[-1, :count], np.inf) ** 0.5 / self._batch.error_unit
+        )
         shares = self._made / self._calls[self.running]
         self.result[1, self.running] = np.maximum(self.result[1, self.running], errors)
         self.result[2, self.running] = shares * self._batch.duration
@@ -97,12 +97,13 @@ def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray
     has shrunk is scaled back up to `displacement`, where it still evolves linearly, and a debt
     keeps the logarithm of the factor. Growth pays the debt off before it counts.
     """
-    pairs = _Pairs(batch, np.tile(batch.osc._values, (2, 1)))
-    units, widest_gap = conditions.state_units(batch.found), batch.threshold * batch.error_unit
-    pairs.receivers[:] += displacement * units[:, None]
+    pairs = _Pairs(batch, np.tile(values_of(batch.osc), (2, 1)), held_apart=True)
+    own, widest = conditions.state_units(batch.found), (batch.threshold * batch.error_unit) ** 2
+    pairs.receivers[:] += displacement * own[:, None]
+    units = np.hstack([batch.settled.scales, np.tile(own, (len(pairs.running), 1))])
     ledger = np.zeros((len(pairs.running), 4))
     while len(running := pairs.running):
-        errors, is_over = pairs.advance(pulse, units, displacement, widest_gap, ledger)
+        errors, is_over = pairs.advance(pulse, units[running], displacement, widest, ledger)
         _, true_size, looks_apart, _ = ledger.T
         has_parted = pairs.result[1, running] > batch.threshold
         pairs.settle({
@@ -117,7 +118,7 @@ def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray
 
 def run_mismatched(batch: Batch, parameters: np.ndarray, pulse: Pulse) -> np.ndarray:
     """Slightly different systems, started together, until the error passes the threshold."""
-    pairs = _Pairs(batch, parameters)
+    pairs = _Pairs(batch, parameters, held_apart=False)
     while len(pairs.running):
         errors, is_over = pairs.advance(pulse)
         pairs.settle({SEPARATED: errors > batch.threshold, RAN_OUT: is_over})

@@ -1,7 +1,5 @@
 """The paper's nonlinear test of a sender and a receiver, which gives the symbols of Fig. 3."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +12,10 @@ from .._engine.display import Result
 from .._engine.sweep import Cache, sweep
 from ..dynamics.attractors import attractor
 from ..dynamics.coupling import coupling_of
+from ..dynamics.settling import settle
+from ..dynamics.synchrony import require_synchrony
+from ..model.choice import Points, chosen_law
+from ..model.law import Law
 from ..model.oscillator import Oscillator
 from . import conditions
 from .pairs import CONVERGED, DIVERGED, RAN_OUT, SEPARATED, Batch, run_displaced, run_mismatched
@@ -23,7 +25,7 @@ _RUNS_PER_BATCH = 64
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Classification(Result):
-    """What `classify` found. Each array has the broadcast shape of gamma, nu and phi.
+    """What `classify` found. Each array has the broadcast shape of gamma and the law's settings.
 
     `peak_error` and `time` belong to the run that decided the label: its largest E, and when it
     was stopped. `diverged` marks the runs whose receiver ran off to infinity.
@@ -43,6 +45,8 @@ def classify(
     duration: float | None = None,
     seed: int = 0,
     *,
+    law: Law | None = None,
+    row_sum: ArrayLike = 1.0,
     mismatch: Mapping[str, float] | None = None,
     threshold: float = 0.1,
     displacement: float = 1e-8,
@@ -57,9 +61,10 @@ def classify(
     is "bubbling" if E then passes the threshold, and "stable" if it never does.
 
     `duration` defaults to ten times that of `msf`, which is the paper's 1e5 for Rössler.
-    `cache` is as in `msf`.
+    The law and `cache` are as in `msf`, and `row_sum` is the strength of the link.
     """
-    grids = validate.pair_settings(gamma, nu, phi)
+    law = chosen_law(law, nu, phi)
+    grid = Points.of(law, row_sum, 400, gamma=validate.finite("gamma", gamma))
     threshold = validate.positive("threshold", threshold)
     if not 1e-10 <= validate.number("displacement", displacement) <= min(1e-4, threshold / 100):
         raise ValueError(
@@ -70,12 +75,13 @@ def classify(
     found, coupling = attractor(osc), coupling_of(osc)
     coupling.require_signal(osc, "the receiver hears nothing")
     duration = 10 * found.duration if duration is None else validate.positive("duration", duration)
-    gammas, nus, phis = (grid.ravel() for grid in grids)
-    steps = conditions.choose_step(osc, gammas, nus, phis, step)
+    require_synchrony(osc, settled := settle(osc, law, grid.settings))
+    gammas, settled = grid.coupling.ravel(), settled.take(grid.which)
+    steps = conditions.choose_step(osc, gammas, settled.pace, step)
     validate.step_count(duration, steps.min(initial=found.step))
-    points = np.array([gammas, nus, phis, steps, np.arange(len(steps))])
+    points = np.array([gammas, steps, np.arange(len(steps))])
     unit, seed = conditions.error_unit(osc), validate.whole("seed", seed, 0)
-    shared = osc, found, coupling, unit, threshold, duration, seed
+    shared = osc, found, unit, threshold, duration, seed
     table = np.zeros((3, len(steps)))
 
     def run(
@@ -85,7 +91,9 @@ def classify(
         hands = -(-len(chosen) // width)
         hands += hands % 2 if len(chosen) > 16 else 0
         batches = [chosen[hand::hands] for hand in range(hands)]
-        tasks = [(Batch(*shared, points[:, batch]), setting) for batch in batches]
+        tasks = [
+            (Batch(*shared, points[:, batch], settled.take(batch)), setting) for batch in batches
+        ]
         for batch, result in zip(batches, sweep(work, tasks, label, cache), strict=True):
             table[:, batch] = result
 
@@ -96,4 +104,4 @@ def classify(
     run(run_mismatched, converged, parameters, _RUNS_PER_BATCH, "Mismatched pairs")
     labels[converged] = np.where(table[0, converged] == RAN_OUT, "stable", "bubbling")
     fields = labels, table[1], np.isinf(table[1]), table[2]
-    return Classification(*(values.reshape(grids[0].shape)[()] for values in fields))
+    return Classification(*map(grid.shaped, fields))

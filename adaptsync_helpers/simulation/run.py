@@ -1,6 +1,4 @@
-"""The full nonlinear network: Eqs. 1, 2, 7, 8 and 15, with drift, mismatch and noise."""
-
-from __future__ import annotations
+"""The full nonlinear network (Eqs. 1 and 2) under any law, with drift, mismatch and noise."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,15 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._engine import kernels, validate
+from .._engine import validate
 from .._engine.display import Result
+from .._engine.expressions import columns, evaluate, jacobian
 from .._engine.progress import progress
 from ..dynamics.attractors import attractor, random_state
 from ..dynamics.coupling import coupling_of
+from ..dynamics.settling import Settled, pace_at, settle, typical_signals
+from ..model.choice import Points, chosen_law
 from ..model.drift import Drift, DriftLike, link_factors
-from ..model.oscillator import Oscillator
-from ..network.graph import Network
+from ..model.law import Law
+from ..model.oscillator import Oscillator, index_of
+from ..network import Network
 from . import conditions
+from .kernels import network_kernel
 
 _WORK_PER_CALL = 400_000  # nodes and links times steps: short enough for a prompt Ctrl-C
 
@@ -29,9 +32,10 @@ class Run(Result):
     """What `simulate` recorded. Arrays have a row for each time in `t`.
 
     `error` is the peak, since the time before, of E: the spread of the nodes' outputs over the
-    output's standard deviation, which for a pair is Eq. 22. `x[:, i]` is the state of node i,
-    `sigma[:, i]` its gain (NaN without input), `q[:, i]` that gain's denominator (Eq. 7) and
-    `row_sums[:, i]` its total input strength.
+    output's standard deviation, which for a pair is Eq. 22. With several signals, spreads and
+    deviations each add in quadrature. `x[:, i]` is the state of node i, and `row_sums[:, i]` its
+    total input strength. `law` holds each of the law's states by name, and `sigma` the gain: the
+    slope of the input in r. Both are NaN for a node without input. `q` is Eq. 7's denominator.
 
     If a node ran off to infinity, `diverged` is true, and from then on `error` is inf and the
     states are NaN. `locked` is true if round-off left all nodes equal bit for bit. They then stay
@@ -47,6 +51,12 @@ class Run(Result):
     x: np.ndarray = field(repr=False)
     row_sums: np.ndarray = field(repr=False)
     q: np.ndarray = field(repr=False)
+    law: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "law" not in state:  # pickled in format 1, which knew only the paper's law
+            vars(self)["law"] = {"p": self.sigma * self.q, "q": self.q + 0 * self.sigma}
 
 
 def simulate(
@@ -58,17 +68,20 @@ def simulate(
     duration: float | None = None,
     seed: int = 0,
     *,
+    law: Law | None = None,
     mismatch: Mapping[str, ArrayLike] | None = None,
     drift: DriftLike = None,
     noise: float | Mapping[str, float] = 0.0,
     Q: Callable[[Any], Any] | None = None,
     displacement: float = 1e-8,
     gain: float = 1.0,
+    settled: bool = True,
     interval: float | None = None,
     step: float | None = None,
 ) -> Run:
     """Run the network from near synchrony. nu=None keeps each gain at its starting value.
 
+    law: any `Law`, in place of nu, phi and Q. Its row_sum is each node's k at the start.
     phi: the slope Q'(1) of Q(z) = (2 - phi) z + (phi - 1) z². The default, 1, is Eq. 8.
     Q: your own function for Eq. 15, in place of phi. Q(1) must be 1.
     mismatch: relative changes, such as {"a": 1e-3}. A lone receiver takes the whole change, and
@@ -77,75 +90,125 @@ def simulate(
     noise: white noise of this strength on every state of each receiver, or on named states. It
         spreads a free state by noise * sqrt(t), whatever the step.
     displacement: each receiver's random offset at the start, in standard deviations of the state.
-    gain: the starting sigma, as a multiple of the ideal 1 / k.
+    gain: the starting sigma, as a multiple of the ideal 1 / k. The law's states start
+        as they would have settled on links of strength k / gain, if they settle at all.
+    settled: if false, the law's states start at `law.start` instead.
     interval: the time between records; by default there are about 5,000 of them.
     """
     network = network if isinstance(network, Network) else Network(network)
     gamma, gain = validate.number("gamma", gamma), validate.positive("gain", gain)
-    rate = validate.number("nu", validate.forgetting_rate(nu))
-    if Q is not None and (phi is not None or nu is None):
-        raise ValueError("Q sets phi and needs adaptation. With Q, give nu and leave phi out.")
-    q_function, slope = (None, phi) if Q is None else conditions.read_q_function(Q)
-    phi = validate.number("phi", 1.0 if slope is None else slope)
+    law = chosen_law(law, nu, phi, Q, single=True)
     if not (drift is None or callable(drift)):
         drift = Drift(validate.number("drift", drift))
-    found, coupling, unit = attractor(osc), coupling_of(osc), conditions.error_unit(osc)
-    if rate:
-        coupling.require_signal(osc, "the gain has nothing to adapt to (nu=None still works)")
+    found, unit = attractor(osc), conditions.error_unit(osc)
     duration = found.duration if duration is None else validate.positive("duration", duration)
-
     links, nodes, size = network.adjacency, network.size, len(osc.states)
-    listens = network.row_sums > 0
-    widest_mode = 2 if listens[links.indices].any() else 1  # the largest possible |1 - alpha|
-    longest = float(conditions.choose_step(osc, widest_mode * gamma, rate, phi, step))
-    if isinstance(drift, Drift):
-        longest = min(longest, float(np.min(drift.period)) / 20)
-    records, stride = _schedule(duration, longest, interval, nodes, size)
-    step, t = duration / (records * stride), np.linspace(0, duration, records + 1)
-
-    # The start comes first from the generator, so that a seed gives `trajectory`'s start too.
-    rng = np.random.default_rng(validate.whole("seed", seed, 0))
-    start = random_state(osc, found, rng)
-    shares = np.zeros(nodes)
-    shares[listens] = rng.permutation(np.linspace(1, -1, listens.sum()))
-    parameters = conditions.node_parameters(osc, mismatch, shares)
-    offsets = rng.standard_normal((nodes, size)) * np.outer(listens, conditions.state_units(found))
-    kick_sizes = np.outer(listens, _noise_strengths(osc, noise)) * math.sqrt(step / 2)
-    row_sums = _row_sums(links, drift, t)
-    if (row_sums[0, listens] == 0).any():
+    listens, k = network.row_sums > 0, _row_sums(links, drift, np.zeros(1))[0]
+    if (k[listens] == 0).any():
         raise ValueError("The drift leaves a node without input at t = 0. Start it above zero.")
-    k = np.where(listens, row_sums[0], 1.0)
-    average = conditions.starting_average(found, coupling, osc.H(start), rate) / (rate or 1.0)
-    states = start + validate.number("displacement", displacement) * offsets
-    x = np.column_stack([states, gain * k * average, k**2 * average])
+    first = _starting_law(osc, law, np.where(listens, k, 1.0), gain, settled)
+    widest_mode = 2 if listens[links.indices].any() else 1  # the largest possible |1 - alpha|
 
-    record, peaks = np.full((records + 1, nodes, size + 2), np.nan), np.zeros(records + 1)
-    record[0], peaks[0] = x, np.ptp(osc.H(states))
-    kernel, total = kernels.network_of(osc, q_function, nodes), records * stride
-    wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
-    chunk, escape = max(1, _WORK_PER_CALL // (nodes + links.nnz)), conditions.escape_size(found)
-    factors, kicks, diverged_at = np.empty((0, 1)), np.empty((0, nodes, size)), -1
-    with progress("Simulation") as (pulse,):
-        for first in range(0, total, chunk):
-            steps = min(chunk, total - first)
-            if drift is not None:
-                moments = step * (first + np.arange(2 * steps + 1) / 2)
-                factors = link_factors(drift, moments, links.nnz)
-            if kick_sizes.any():
-                kicks = rng.standard_normal((2 * steps, nodes, size)) * kick_sizes
-            diverged_at = kernel.advance(
-                x, first, step, steps, parameters, gamma * listens, rate * listens, phi, *wiring,
-                factors, kicks, escape, stride, peaks, record,
-            )  # fmt: skip
-            if diverged_at >= 0:
-                peaks[math.ceil(diverged_at / stride) :] = np.inf
-                break
-            pulse((first + steps) / total)
-    with np.errstate(all="ignore"):
-        sigma = np.where(listens, record[..., -2] / record[..., -1], np.nan)
-    locked = diverged_at < 0 and bool((x[:, :size] == x[0, :size]).all())
-    states, q = record[..., :size], record[..., -1]
-    return Run(t, peaks / unit, sigma, diverged_at >= 0, locked, step, states, row_sums, q)
+    def longest_step(pace: np.ndarray) -> float:
+        longest = conditions.choose_step(osc, widest_mode * gamma, pace[listens], step)
+        fastest_drift = np.min(drift.period) if isinstance(drift, Drift) else np.inf
+        return float(min(longest.min(initial=step or found.step / 2), fastest_drift / 20))
+
+    def attempt(longest: float) -> Run:
+        records, stride = _schedule(duration, longest, interval, nodes, size + 2 * len(law.states))
+        h, t = duration / (records * stride), np.linspace(0, duration, records + 1)
+        # The start comes first from the generator, so that a seed gives `trajectory`'s start too.
+        rng = np.random.default_rng(validate.whole("seed", seed, 0))
+        start, shares = random_state(osc, found, rng), np.zeros(nodes)
+        shares[listens] = rng.permutation(np.linspace(1, -1, listens.sum()))
+        parameters = conditions.node_parameters(osc, mismatch, shares)
+        settings = np.column_stack([parameters, np.full(nodes, gamma), first.settings])
+        offsets = rng.standard_normal((nodes, size)) * np.outer(
+            listens, conditions.state_units(found)
+        )
+        states = start + validate.number("displacement", displacement) * offsets
+        kick_sizes = np.outer(listens, _noise_strengths(osc, noise)) * math.sqrt(h / 2)
+        work = np.tile(np.hstack([first.states, states]), (8, 1, 1))  # room for RK4's stages
+        record, peaks = np.full((records + 1, *work[0].shape), np.nan), np.zeros(records + 1)
+        record[0], peaks[0] = work[0], np.linalg.norm(np.ptp(osc.H(states), axis=0))
+
+        is_pair = nodes == 2 and links.nnz == 1 and links[1, 0] > 0
+        kernel, total = network_kernel(osc.equations, first.law, bool(is_pair)), records * stride
+        wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
+        chunk, escape = max(1, _WORK_PER_CALL // (nodes + links.nnz)), conditions.escape_size(found)
+        factors, kicks = np.ones((2 * min(chunk, total) + 1, 1)), np.empty((0, nodes, size))
+        with progress("Simulation") as (pulse,):
+            for done in range(0, total, chunk):
+                steps = min(chunk, total - done)
+                if drift is not None:
+                    factors = link_factors(
+                        drift, h * (done + np.arange(2 * steps + 1) / 2), links.nnz
+                    )
+                if kick_sizes.any():
+                    kicks = rng.standard_normal((2 * steps, nodes, size)) * kick_sizes
+                diverged_at = kernel.advance(
+                    work, done, h, steps, settings, *wiring, factors, kicks, escape, stride, peaks,
+                    record,
+                )  # fmt: skip
+                if diverged := diverged_at >= 0:
+                    peaks[math.ceil(diverged_at / stride) :] = np.inf
+                    break
+                pulse((done + steps) / total)
+        z, x, row_sums = record[..., :-size], record[..., -size:], _row_sums(links, drift, t)
+        slope = jacobian(first.law.input, first.law.r).trace() / osc.signals
+        sigma = evaluate((slope,), _values(osc, first, z, x, row_sums))[..., 0]
+        sigma[np.isnan(x[..., 0]) | ~listens] = np.nan
+        own = {name: np.where(listens, z[..., j], np.nan) for j, name in enumerate(law.states)}
+        steady = (
+            np.nan
+            if law.states
+            else (np.where(listens, k, 1) * (coupling_of(osc).output_rms or 1)) ** 2
+        )
+        q = z[..., law.states.index("q")] if "q" in own else np.full(sigma.shape, steady)
+        locked = not diverged and bool((x[-1] == x[-1, 0]).all())
+        return Run(t, peaks / unit, sigma, diverged, locked, h, x, row_sums, q, own)
+
+    # A gain can grow on the way, until the step that suited the start would invent an instability.
+    longest = longest_step(first.pace)
+    for _ in range(5):
+        run = attempt(longest)
+        if first.law.is_papers or not law.states:
+            return run
+        if run.step <= 2.5 * (longest := longest_step(_pace_met(osc, first, run))):
+            return run
+    raise ValueError(
+        f"The law {law.name} outran every step tried, down to {run.step:.2g}: its states seem to "
+        "grow without bound. Shorten the duration, or check the signs of its rates."
+    )
+
+
+def _starting_law(osc: Oscillator, law: Law, k: np.ndarray, gain: float, settled: bool) -> Settled:
+    """A row for each node."""
+    points = Points.of(law, k / gain, 400, gamma=k)
+    first = settle(osc, law, points.settings).take(points.which)
+    if not settled:
+        first = first._replace(states=np.tile(law.start, (len(k), 1)))
+        values = first.hearing(typical_signals(osc))
+        return first._replace(pace=pace_at(first.law, values, attractor(osc).tempo).max(axis=0))
+    # The paper's q follows the signal alone, so it knows the true k whatever the gain is.
+    return first._replace(states=first.states * gain**2) if first.law.is_papers else first
+
+
+def _values(osc: Oscillator, first: Settled, z: np.ndarray, x: np.ndarray, k: np.ndarray) -> dict:
+    """The law's symbols at each record and node, with the received signal as in synchrony."""
+    law, h = first.law, osc.evaluate(osc.equations.outputs, x)
+    return (
+        first.values | columns(law.states, z) | columns(law.h, h) | columns(law.r, k[..., None] * h)
+    )
+
+
+def _pace_met(osc: Oscillator, first: Settled, run: Run) -> np.ndarray:
+    """Each node's pace during all but a tenth of the run, leaving out any flight to infinity."""
+    bounded = np.union1d(0, np.flatnonzero(run.error < 30))
+    some = bounded[np.unique(np.linspace(0, len(bounded) - 1, 40).astype(int))]
+    z = np.stack([states[some] for states in run.law.values()], axis=-1)
+    values = _values(osc, first, z, run.x[some], run.row_sums[some])
+    return np.quantile(pace_at(first.law, values, attractor(osc).tempo), 0.9, axis=0)
 
 
 def _schedule(
@@ -166,7 +229,7 @@ def _noise_strengths(osc: Oscillator, noise: float | Mapping[str, float]) -> np.
     strengths = np.zeros(len(osc.states))
     by_state = noise if isinstance(noise, Mapping) else dict.fromkeys(osc.states, noise)
     for state, strength in by_state.items():
-        strengths[osc._index(state, "noisy variable")] = validate.number("noise", strength)
+        strengths[index_of(osc, state, "noisy variable")] = validate.number("noise", strength)
     if (strengths < 0).any():
         raise ValueError("The noise is negative. Give its strength: zero or more.")
     return strengths

@@ -1,17 +1,16 @@
-"""The largest Lyapunov exponent of Eq. 16 along a typical orbit, with its standard error."""
-
-from __future__ import annotations
+"""The largest Lyapunov exponent of the master equation on a typical orbit, with its error."""
 
 import math
 
 import numpy as np
 
 from .._engine.progress import Pulse
+from .._engine.tangents import LONGEST_SEGMENT, Band, Tangents, band_pays
 from ..dynamics.attractors import Attractor, random_state
-from ..dynamics.coupling import Coupling
+from ..dynamics.coupling import MAX_SUBSTEPS, Coupling, too_fast_error
 from ..dynamics.flow import march
-from ..model.oscillator import Oscillator
-from .tangents import LONGEST_SEGMENT, MAX_SUBSTEPS, Band, Tangents, band_pays, too_fast_error
+from ..model.oscillator import Oscillator, values_of
+from .equation import XI, Modes
 
 BLOCKS = 128
 _LONG_LAG = 8  # in blocks
@@ -25,15 +24,14 @@ _PATH_STEPS = 8192
 # Single precision doubles the lanes per instruction, and its rounding is far below the standard
 # error. But a very short step adds too little to each number for single precision to register.
 _SINGLE_PRECISION_SUBSTEPS = 16
+_SINGLE_PRECISION_RANGE = 1e9  # the cube of this, or of its inverse, still fits
 
 
 def typical_exponents(
     osc: Oscillator,
     found: Attractor,
     coupling: Coupling,
-    xi: np.ndarray,
-    nu: np.ndarray,
-    phi: np.ndarray,
+    modes: Modes,
     substeps: int,
     block_steps: int,
     seed: int,
@@ -41,29 +39,36 @@ def typical_exponents(
 ) -> np.ndarray:
     """Rows of exponent, standard error and step. The orbit depends only on `osc` and `seed`."""
     rng = np.random.default_rng(seed)
-    start, direction = random_state(osc, found, rng), rng.standard_normal(len(osc.states) + 1)
-    direction[:-1] *= found.extent / found.extent.max()
-    cycle_steps, scale = math.ceil(found.cycle / found.step), coupling.output_rms or 1.0
+    start, xi, cycle_steps = (
+        random_state(osc, found, rng),
+        modes.xi,
+        math.ceil(found.cycle / found.step),
+    )
+    linear, values, sizes = modes.linear(osc), modes.values, _sizes(found, modes)
+    vectors = np.zeros((linear.entries, len(xi)))
+    vectors[: len(sizes)] = sizes * rng.standard_normal((len(sizes), 1))
+    fits = np.abs(
+        np.log(np.append(modes.settled.scales, [found.extent.max(), coupling.output_rms or 1]))
+    )
+    is_single = fits.max() < math.log(_SINGLE_PRECISION_RANGE)
     # Each step across a jump in the Jacobian errs one way or the other. Those errors average out
     # and show in the scatter, but would swamp the short pilot's test of the step.
-    has_jumps = bool(osc._switches)
+    has_jumps = bool(osc.equations.switches)
     substeps *= 2 if has_jumps else 1
     tolerance = _STEP_TOLERANCE * found.tempo * (100 if has_jumps else 1)
     # A segment is a fixed number of steps, so halving the step tests the interpolation too.
-    segment = _segment(coupling, xi, nu, phi, found.step / substeps)
+    segment = (
+        _segment(coupling, modes, found.step / substeps) if XI in linear.system.settings else 0
+    )
 
     def log_growth(
         lanes: np.ndarray, substeps: int, start: np.ndarray, blocks: list[int], share: float
     ) -> np.ndarray:
         """The growth of the chosen lanes up to the end of each block of steps."""
-        vectors = np.outer(direction, np.ones(len(lanes)))
-        vectors[-1] *= nu[lanes] > 0
-        # <H²> starts near its mean, raised by as much of the present H² as it would remember.
-        memory = np.minimum(1, nu[lanes] / found.tempo) * (osc.H(start) / scale) ** 2
-        real = "float32" if substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
-        settings = xi[lanes], nu[lanes], phi[lanes]
-        setup = osc, scale, settings, vectors, nu[lanes] / (1 + memory), real
-        is_band = band_pays(osc, len(lanes), segment)
+        real = "float32" if is_single and substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
+        chosen = {symbol: row[lanes] for symbol, row in values.items()}
+        setup = linear, values_of(osc), chosen, vectors[:, lanes], real
+        is_band = band_pays(linear.entries, len(lanes), segment)
         tangents = Band(*setup, segment) if is_band else Tangents(*setup)
         x, record, done = start, [], 0
         for steps in blocks:
@@ -88,7 +93,7 @@ def typical_exponents(
     blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS
     while len(pending):  # each lane runs at the first step that a halving does not improve
         if substeps > MAX_SUBSTEPS:
-            raise too_fast_error(xi[pending[0]], nu[pending[0]])
+            raise too_fast_error(f"At xi = {xi[pending[0]]:g} the master equation")
         with np.errstate(invalid="ignore"):
             step_error, allowed = pilot(pending, substeps, start)
             # A vector that happens to lie along a shrinking direction magnifies any error for a
@@ -110,13 +115,20 @@ def typical_exponents(
     return result
 
 
-def _segment(
-    coupling: Coupling, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray, step: float
-) -> int:
+def _sizes(found: Attractor, modes: Modes) -> np.ndarray:
+    """The natural size of each entry of the vector, for each setting."""
+    law, ones = modes.settled.law, np.ones(len(modes.xi))
+    own = [modes.settled.scales[:, law.states.index(z)] for z in modes.response.kept]
+    return np.vstack(
+        [np.outer(found.extent, ones), *(own or [ones for _ in modes.response.errors])]
+    )
+
+
+def _segment(coupling: Coupling, modes: Modes, step: float) -> int:
     """The steps in a segment of a `Band`, or 0 if these settings do not make one."""
-    if np.iscomplexobj(xi) or np.ptp(nu) or np.ptp(phi):
+    if np.iscomplexobj(modes.xi) or np.ptp(modes.settled.settings, axis=0).any():
         return 0
-    spread = step * coupling.fastest_rate(np.ptp(xi), np.zeros(()), phi[0])
+    spread = step * coupling.fastest_rate(np.ptp(modes.xi), modes.settled.pace[0] * [1, 0, 0])
     return int(_SEGMENT_SPREAD / max(spread, _SEGMENT_SPREAD / LONGEST_SEGMENT))
 
 

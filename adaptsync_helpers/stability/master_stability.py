@@ -1,6 +1,4 @@
-"""The master stability function M(xi, nu, phi): Eqs. 13 and 16, and the case without adaptation."""
-
-from __future__ import annotations
+"""The master stability function M: the growth rate of a small departure from synchrony."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -11,24 +9,26 @@ from numpy.typing import ArrayLike
 
 from .._engine import validate
 from .._engine.display import Result
-from .._engine.kernels import LANES
+from .._engine.source import LANES
 from .._engine.sweep import Cache, sweep
+from .._engine.tangents import narrowest_band
 from ..dynamics.attractors import attractor
-from ..dynamics.coupling import coupling_of
+from ..dynamics.coupling import coupling_of, substeps_for
 from ..dynamics.invariant import Equilibrium, equilibria
 from ..dynamics.orbits import Orbit
+from ..model.choice import Points, chosen_law
+from ..model.law import Law
 from ..model.oscillator import Oscillator
+from .equation import modes_of
 from .floquet import invariant_set_exponents
 from .lyapunov import BLOCKS, typical_exponents
-from .tangents import MAX_SUBSTEPS, narrowest_band, too_fast_error
 
 InvariantSet = Orbit | Equilibrium
-_STABLE_STEP = 1.6  # rate x step; RK4 itself turns unstable at 2.78
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MSF(Result):
-    """What `msf` found. Each array has the broadcast shape of xi, nu and phi.
+    """What `msf` found. Each array has the broadcast shape of xi and the law's settings.
 
     `stderr` is the standard error of `value` for a typical orbit, and its numerical error for
     periodic orbits. With orbits, `per_orbit[k]` is the exponent of the k-th, and `worst` the index
@@ -57,86 +57,76 @@ def msf(
     duration: float | None = None,
     seed: int = 0,
     *,
+    law: Law | None = None,
+    row_sum: ArrayLike = 1.0,
     orbits: InvariantSet | Iterable[InvariantSet] | None = None,
     cache: Cache = None,
 ) -> MSF:
-    """The growth rate of a small difference from synchrony: the largest exponent of
+    """The growth rate of a small difference from synchrony: `master_equation`'s largest exponent.
 
-        dx/dt = DF x - xi Gamma e,    db/dt = (phi - 2) e H / <H²>,    e = DH x + H b.
-
-    xi, nu and phi broadcast, and xi may be complex. nu=None means no adaptation, so b = 0.
+    nu and phi choose the paper's law (Eq. 16), and nu=None a fixed gain. Or give any `law`, with
+    the node's `row_sum` k if it matters. xi may be complex, and broadcasts with all of these.
 
     The equation follows one typical orbit, chosen by `seed`, for `duration` (by default
     `attractor(osc).duration`, which is 1e4 for Rössler). Given `orbits`, it follows each of those
     instead and reports the worst. `cache=True`, or a folder, keeps finished chunks on disk, so
     that an interrupted sweep resumes.
     """
-    settings = {
-        "xi": validate.finite("xi", xi, allow_complex=True),
-        "nu": validate.forgetting_rate(nu),
-        "phi": validate.finite("phi", phi),
-    }
+    law, xi = chosen_law(law, nu, phi), validate.finite("xi", xi, allow_complex=True)
     duration = None if duration is None else validate.positive("duration", duration)
     seed = validate.whole("seed", seed, 0)
-    sets = None if orbits is None else _own_sets(osc, orbits)
-    grids = validate.broadcast(200 + 60 * len(sets or ()), **settings)
-    shape = grids[0].shape
-    xis, nus, phis = (grid.ravel() for grid in grids)
-    xis = xis if xis.imag.any() else xis.real
-
-    found, coupling = attractor(osc), coupling_of(osc)
-    if nu is not None:
-        coupling.require_signal(osc, "the gain has nothing to adapt to (nu=None still works)")
-    # At phi = 2, b never changes. Its exponent is exactly 0, and x evolves as without adaptation.
-    is_neutral = (phis == 2) & (nus > 0)
-    nus = np.where(is_neutral, 0.0, nus)
-    need = np.maximum(1, coupling.fastest_rate(xis, nus, phis) * found.step / _STABLE_STEP)
-    if (need > MAX_SUBSTEPS).any():
-        raise too_fast_error(xis[need.argmax()], nus[need.argmax()])
+    sets = None if orbits is None else own_sets(osc, orbits)
+    points = Points.of(law, row_sum, 400 + 60 * len(sets or ()), xi=xi)
+    found, coupling, count = attractor(osc), coupling_of(osc), len(points.which)
     is_typical = sets is None and found.kind != "fixed point"
-    narrowest = narrowest_band(osc) if is_typical and np.isrealobj(xis) else math.inf
-    groups = list(_groups(2 ** np.ceil(np.log2(need)).astype(int), xis, nus, phis, narrowest))
-    lanes = [(xis[points], nus[points], phis[points], substeps) for points, substeps in groups]
+
+    groups, lanes, is_neutral = [], [], np.zeros(count, dtype=bool)
+    for where, modes in modes_of(osc, law, points):
+        is_neutral[where] = modes.settled.law.is_papers and not modes.response.errors  # phi = 2
+        substeps = substeps_for(modes.fastest_rate(osc), found.step)
+        has_bands = is_typical and np.isrealobj(modes.xi)
+        narrowest = narrowest_band(modes.linear(osc).entries) if has_bands else math.inf
+        for rows, level in _groups(substeps, modes.xi, points.which[where], narrowest):
+            groups.append(where[rows])
+            lanes.append((osc, found, coupling, modes.take(rows), level))
 
     if is_typical:
-        steps = validate.step_count(duration or found.duration, found.step)
-        validate.step_count(duration or found.duration, found.step / need.max(initial=1))
-        block = math.ceil(steps / BLOCKS)
-        tasks: list[tuple] = [(osc, found, coupling, *group, block, seed) for group in lanes]
+        duration, finest = duration or found.duration, max((x[-1] for x in lanes), default=1)
+        validate.step_count(duration, found.step / finest)
+        block = math.ceil(validate.step_count(duration, found.step) / BLOCKS)
+        tasks: list[tuple] = [(*group, block, seed) for group in lanes]
         chunks = sweep(typical_exponents, tasks, "Master stability function", cache)
         duration = block * BLOCKS * found.step
     else:
-        members, duration = sets or tuple(equilibria(osc)), None
-        tasks = [(osc, found.tempo, coupling, members, *group) for group in lanes]
+        tasks, duration = [(*group, sets or tuple(equilibria(osc))) for group in lanes], None
         chunks = sweep(invariant_set_exponents, tasks, "Floquet exponents", cache)
 
-    table = np.empty((len(sets or [None]), 3, len(xis)))
-    for (points, _), chunk in zip(groups, chunks, strict=True):
-        table[..., points] = chunk
+    table = np.empty((len(sets or [None]), 3, count))
+    for rows, chunk in zip(groups, chunks, strict=True):
+        table[..., rows] = chunk
     worst = table[:, 0].argmax(axis=0)
     values, errors = table[:, 0], table[:, 1]
     errors[is_neutral & (values < -3 * errors)] = 0
-    values[is_neutral & (values < 0)] = 0
-    value, stderr, step = (row.reshape(shape)[()] for row in table[worst, :, range(len(xis))].T)
+    values[is_neutral & (values < 0)] = 0  # the exponent of a gain that never changes
+    value, stderr, step = map(points.shaped, table[worst, :, range(count)].T)
     if sets is None:
-        return MSF(value, stderr, grids[0][()], step, duration)
-    per_orbit = values.reshape(len(sets), *shape)
-    return MSF(value, stderr, grids[0][()], step, None, worst.reshape(shape)[()], per_orbit)
+        return MSF(value, stderr, points.coupling[()], step, duration)
+    per_orbit = values.reshape(len(sets), *points.coupling.shape)
+    return MSF(value, stderr, points.coupling[()], step, None, points.shaped(worst), per_orbit)
 
 
 def _groups(
-    substeps: np.ndarray, xi: np.ndarray, nu: np.ndarray, phi: np.ndarray, narrowest: float
+    substeps: np.ndarray, xi: np.ndarray, setting: np.ndarray, narrowest: float
 ) -> Iterator[tuple[np.ndarray, int]]:
     """Points that share a step, in chunks that do not depend on the number of workers.
 
-    Where at least `narrowest` of them also share nu and phi, they get chunks of their own: bands.
+    Where at least `narrowest` of them also share a setting, they get chunks of their own: bands.
     """
     width = LANES if len(substeps) > 2 * LANES else LANES // 2  # small jobs also use two cores
     for level in np.unique(substeps)[::-1]:  # the slowest first
         points = np.flatnonzero(substeps == level)
-        points = points[np.lexsort((xi.real[points], phi[points], nu[points]))]
-        changes = (np.diff(nu[points]) != 0) | (np.diff(phi[points]) != 0)
-        edges = np.concatenate([[0], 1 + np.flatnonzero(changes), [len(points)]])
+        points = points[np.lexsort((xi.real[points], setting[points]))]
+        edges = np.concatenate([[0], 1 + np.flatnonzero(np.diff(setting[points])), [len(points)]])
         is_wide = np.diff(edges) >= narrowest
         for first, end in zip(edges[:-1][is_wide], edges[1:][is_wide], strict=True):
             for band in np.array_split(points[first:end], math.ceil((end - first) / LANES)):
@@ -146,16 +136,17 @@ def _groups(
             yield points[first : first + width], int(level)
 
 
-def _own_sets(
+def own_sets(
     osc: Oscillator, orbits: InvariantSet | Iterable[InvariantSet]
 ) -> tuple[InvariantSet, ...]:
     sets = tuple(orbits) if isinstance(orbits, Iterable) else (orbits,)
     if not sets or not all(isinstance(member, InvariantSet) for member in sets):
         raise ValueError("orbits must hold at least one result of periodic_orbits or equilibria.")
     for member in sets:
-        if member.oscillator._flow[:3] != osc._flow[:3]:
+        other = member.oscillator
+        if (other.equations.flow, other.parameters) != (osc.equations.flow, osc.parameters):
             raise ValueError(
-                f"These orbits belong to {member.oscillator!r}, whose equations or parameters "
+                f"These orbits belong to {other!r}, whose equations or parameters "
                 f"differ from those of {osc!r}. Find them again with periodic_orbits(osc)."
             )
     return sets

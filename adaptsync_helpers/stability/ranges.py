@@ -1,9 +1,9 @@
 """Where M is negative: stable ranges of xi, their synchronizability ratio, and the regimes."""
 
-from __future__ import annotations
-
+import functools
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from .._engine.sweep import Cache
 from ..dynamics.attractors import attractor
 from ..dynamics.coupling import coupling_of
 from ..dynamics.invariant import invariant_sets
+from ..dynamics.settling import settle
+from ..model.choice import chosen_law
+from ..model.law import Law, settings_of
 from ..model.oscillator import Oscillator
 from .master_stability import MSF, InvariantSet, msf
 
@@ -26,6 +29,8 @@ def stable_ranges(
     nu: float | None = None,
     phi: float = 1.0,
     *,
+    law: Law | None = None,
+    row_sum: float = 1.0,
     orbits: Iterable[InvariantSet] | None = None,
     xi_max: float | None = None,
     duration: float | None = None,
@@ -33,24 +38,31 @@ def stable_ranges(
 ) -> Ranges:
     """The intervals (low, high) of xi in which M < 0, for a typical orbit or the worst of `orbits`.
 
-    The search runs from 0 to `xi_max` (by default 30 for Rössler, and more for a large nu). An
+    The search runs from 0 to `xi_max` (by default 30 for Rössler, and more for a fast law). An
     interval that is still stable there has high = inf. An exponent that cannot be told from zero
     is marginal, not stable, so there is no interval at phi = 2. For a typical orbit, an interval
     narrower than 1% cannot be told from noise and is left out.
     """
-    nu = None if nu is None else validate.number("nu", nu)
-    phi = validate.number("phi", phi)
-    xi_max = default_xi_max(osc, nu) if xi_max is None else validate.positive("xi_max", xi_max)
-    sets = None if orbits is None else list(orbits)
-    return negative_ranges(lambda xi: msf(osc, xi, nu, phi, duration, seed, orbits=sets), xi_max)
+    law, row_sum = chosen_law(law, nu, phi, single=True), validate.number("row_sum", row_sum)
+    xi_max = default_xi_max(osc, law=law, row_sum=row_sum) if xi_max is None else xi_max
+    run = {"duration": duration, "seed": seed, "orbits": None if orbits is None else list(orbits)}
+    evaluate = functools.partial(msf, osc, law=law, row_sum=row_sum, **run)  # type: ignore[arg-type]
+    return negative_ranges(evaluate, validate.positive("xi_max", xi_max))
 
 
-def synchronizability(ranges: Ranges) -> float:
+def synchronizability(ranges: Ranges | Oscillator, **options: Any) -> float:
     """The ratio high / low (Eq. 19): s_t of typical ranges, s_p of the worst orbit's.
 
     Of several pieces it takes the best, since only a spectrum that fits in one piece is sure to be
-    stable. It is NaN if there is no range, and inf if one is open at either end.
+    stable. It is NaN if there is no range, and inf if one is open at either end. Given an
+    oscillator, it first finds `stable_ranges` with these options, such as law= and orbits=.
     """
+    if isinstance(ranges, Oscillator):
+        ranges = stable_ranges(ranges, **options)
+    elif options:
+        raise TypeError(
+            f"The ranges are already found. Give {', '.join(options)} to stable_ranges."
+        )
     return max((high / low if low else math.inf for low, high in ranges), default=math.nan)
 
 
@@ -60,6 +72,8 @@ def regime(
     nu: ArrayLike | None = None,
     phi: ArrayLike = 1.0,
     *,
+    law: Law | None = None,
+    row_sum: ArrayLike = 1.0,
     orbits: Iterable[InvariantSet] | None = None,
     duration: float | None = None,
     seed: int = 0,
@@ -71,27 +85,32 @@ def regime(
     `invariant_sets(osc)`. Where the deciding exponent cannot be told from zero, even in a run ten
     times as long, the word is "marginal". That is so on a border, and at phi = 2.
     """
-    typical = msf(osc, xi, nu, phi, duration, seed, cache=cache)
+    law = chosen_law(law, nu, phi)
+    typical = msf(osc, xi, duration=duration, seed=seed, law=law, row_sum=row_sum, cache=cache)
     sign = np.array(typical.sign)
 
-    def at(points: np.ndarray) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
+    def sign_at(points: np.ndarray, **options: Any) -> np.ndarray:
         def pick(values: ArrayLike) -> np.ndarray:
             return np.broadcast_to(values, sign.shape)[points]
 
-        return pick(xi), None if nu is None else pick(nu), pick(phi)
+        some = law.replace(**{name: pick(x) for name, x in law.parameters.items() if np.ndim(x)})
+        return msf(osc, pick(xi), law=some, row_sum=pick(row_sum), cache=cache, **options).sign
 
     if typical.duration and (unsure := (sign == 0) & (typical.stderr > 0)).any():
-        sign[unsure] = msf(osc, *at(unsure), 10 * typical.duration, seed, cache=cache).sign
+        sign[unsure] = sign_at(unsure, duration=10 * typical.duration, seed=seed)
     labels = np.where(sign > 0, "unstable", "marginal")
     if (attracts := sign < 0).any():
-        sets = invariant_sets(osc) if orbits is None else orbits
-        worst = msf(osc, *at(attracts), orbits=sets, cache=cache).sign
+        worst = sign_at(attracts, orbits=invariant_sets(osc) if orbits is None else orbits)
         labels[attracts] = np.array(["stable", "marginal", "bubbling"])[worst + 1]
     return labels[()]
 
 
-def default_xi_max(osc: Oscillator, nu: float | None) -> float:
-    return coupling_of(osc).xi_unit * max(30.0, 5 * (nu or 0) / attractor(osc).tempo)
+def default_xi_max(
+    osc: Oscillator, nu: float | None = None, *, law: Law | None = None, row_sum: float = 1.0
+) -> float:
+    law = chosen_law(law, nu, None)
+    gain, _, rate = settle(osc, law, settings_of(law, row_sum)).pace[0]  # the paper's: 1 and 3 nu
+    return coupling_of(osc).xi_unit * max(30.0, 5 * rate / 3 / attractor(osc).tempo) / (gain or 1)
 
 
 def negative_ranges(evaluate: Callable[[np.ndarray], MSF], xi_max: float) -> Ranges:

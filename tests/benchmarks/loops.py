@@ -8,13 +8,13 @@ import numba
 import numpy as np
 
 import adaptsync_helpers as ah
-from adaptsync_helpers._engine import kernels
-from adaptsync_helpers._engine.kernels import LANES
 from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers._engine.source import LANES
+from adaptsync_helpers._engine.tangents import Band, Tangents, kernel_of
 from adaptsync_helpers.dynamics.coupling import coupling_of
 from adaptsync_helpers.dynamics.flow import march
 from adaptsync_helpers.stability import lyapunov
-from adaptsync_helpers.stability.tangents import Band, Tangents
+from tests.lanes import papers_modes, papers_tangents
 
 from . import pairs, peak
 from .measure import figure, heading, paragraph, table, timed
@@ -41,10 +41,9 @@ def inner_loop(kernel, rows_stored):
 
 def tangent_cost(osc, kind, xi, real, *segment):
     """Seconds for each value of xi and step."""
-    found, ones = ah.attractor(osc), np.ones(len(xi))
+    found = ah.attractor(osc)
     path = march(osc, found.points[0], found.step, STEPS)
-    setup = osc, 1.0, (xi, NU * ones, ones), np.ones((4, len(xi))), ones / 10, real
-    tangents = kind(*setup, *segment)
+    tangents = papers_tangents(kind, osc, xi, NU, 1.0, 1.0, 10.0, real, *segment)
     return (
         timed(lambda: tangents.advance(path, found.step, 1, Pulse()), REPEATS)[0] / STEPS / len(xi)
     )
@@ -60,11 +59,11 @@ def simd_rows(osc):
     }
     for name, (real, xi) in loops.items():
         if xi is None:
-            kernel = kernels.pair_of(osc, adapts=True)
+            kernel = pairs.own_kernel(osc)
             rows_stored = kernel.SIZE + 1
             seconds = timed(lambda: solve(start, 0.025 * STEPS), REPEATS)[0] / STEPS / len(GAMMA)
         else:
-            kernel = kernels.tangent_of(osc, np.iscomplexobj(xi), real)
+            kernel = kernel_of(papers_modes(osc, xi, NU).linear(osc), real)
             rows_stored, seconds = kernel.SIZE, tangent_cost(osc, Tangents, xi, real)
         peak_seconds, count = timed(functools.partial(peak.spin, real, 2000), REPEATS)
         bits, operations = inner_loop(kernel, rows_stored)
@@ -88,7 +87,7 @@ def band_rows(osc):
     step = ah.attractor(osc).step
     for count, top in [(LANES, 3), (LANES, 10), (LANES, 22), (LANES // 2, 10)]:
         xi = np.linspace(0, top, count)
-        segment = lyapunov._segment(coupling_of(osc), xi, np.full(1, NU), np.ones(1), step)
+        segment = lyapunov._segment(coupling_of(osc), papers_modes(osc, xi, NU), step)
         costs = tangent_cost(osc, Tangents, xi, "float32")
         costs = costs, tangent_cost(osc, Band, xi, "float32", segment)
         yield f"{count}, from 0 to {top}", segment, *(figure(1e9 * cost) for cost in costs)

@@ -6,10 +6,11 @@ import numpy as np
 
 import adaptsync_helpers as ah
 from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers._engine.tangents import Band
 from adaptsync_helpers.dynamics.coupling import coupling_of
 from adaptsync_helpers.dynamics.flow import march
 from adaptsync_helpers.stability import lyapunov
-from adaptsync_helpers.stability.tangents import Band
+from tests.lanes import papers_modes, papers_tangents
 
 from . import peer_scipy
 from .measure import (
@@ -40,10 +41,8 @@ osc = ah.Oscillator(typed_in, start=(1, 1, 0))
 
 def short_run(osc, start, step):
     """What `msf` does, but from a given start and with no warm-up."""
-    nu, phi = np.full(len(XI), NU), np.ones(len(XI))
-    segment = lyapunov._segment(coupling_of(osc), XI, nu, phi, step)
-    vectors, weight = np.full((4, len(XI)), 0.25), np.full(len(XI), 1 / AVERAGE)
-    band = Band(osc, 1.0, (XI, nu, phi), vectors, weight, "float32", segment)
+    segment = lyapunov._segment(coupling_of(osc), papers_modes(osc, XI, NU), step)
+    band = papers_tangents(Band, osc, XI, NU, 1.0, 0.25, AVERAGE, "float32", segment)
     band.advance(march(osc, start, step, round(SHORT_RUN / step)), step, 1, Pulse())
     return band.growth / SHORT_RUN
 

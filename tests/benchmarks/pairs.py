@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 import adaptsync_helpers as ah
-from adaptsync_helpers._engine import kernels
-from adaptsync_helpers.simulation import conditions
+from adaptsync_helpers._engine.compiler import in_lanes
+from adaptsync_helpers.simulation import conditions, kernels
 
 from . import peer_numba, peer_scipy
 from .measure import (
@@ -26,15 +26,21 @@ DURATION, ROUNDS = 1e4, 12
 TOLERANCES = (1e-3, 1e-4, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8)
 
 
+def own_kernel(osc):
+    return kernels.pair_kernel(osc.equations, ah.laws.paper().equations(), held_apart=False)
+
+
 def own_solver(osc, step):
     """The kernel of `classify`, from a given start."""
     parameters = conditions.node_parameters(osc, {"a": MISMATCH}, np.array([0.0, 1.0]))
+    kernel, order = own_kernel(osc), np.array([0, 1, 2, 6, 7, 3, 4, 5])  # p and q come between
 
     def solve(start, duration):
-        rows = np.broadcast_arrays(*pair_start(start), GAMMA, PAIR_NU, 1.0, step, 0.0)
-        lanes, steps = kernels.in_lanes(np.array(rows)), round(duration / step)
-        kernels.pair_of(osc, adapts=True).advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
-        return lanes[:8, : len(GAMMA)]
+        states = np.array(pair_start(start))[order]
+        rows = np.broadcast_arrays(*states, GAMMA, PAIR_NU, 1.0, 1.0, step, 0.0)
+        lanes, steps = in_lanes(np.array(rows)), round(duration / step)
+        kernel.advance(lanes.reshape(-1), len(GAMMA), steps, parameters)
+        return lanes[order.argsort(), : len(GAMMA)]
 
     return solve
 
@@ -42,7 +48,7 @@ def own_solver(osc, step):
 def report():
     heading("Sender and receiver")
     osc, heyoka = ah.rossler(), peer("heyoka")
-    step = conditions.choose_step(osc, GAMMA, PAIR_NU, 1.0, None).min()
+    step = ah.simulate(osc, ah.Network.pair(), GAMMA.max(), PAIR_NU, duration=1000).step
     starts, steps = ah.attractor(osc).points[:4], round(DURATION / step)
     truth = np.array([peer_scipy.exact_pairs(start, SHORT_RUN) for start in starts])
 

@@ -5,15 +5,19 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import adaptsync_helpers as ah
-from adaptsync_helpers._engine import kernels
-from adaptsync_helpers._engine.kernels import LANES, compiler, source
+from adaptsync_helpers._engine import compiler
 from adaptsync_helpers._engine.progress import Pulse
+from adaptsync_helpers._engine.source import LANES
+from adaptsync_helpers._engine.tangents import Band, Tangents
 from adaptsync_helpers.dynamics.coupling import coupling_of
-from adaptsync_helpers.dynamics.flow import march
+from adaptsync_helpers.dynamics.flow import kernel_of, march
+from adaptsync_helpers.model.oscillator import values_of
+from adaptsync_helpers.simulation import kernels, run
 from adaptsync_helpers.stability import lyapunov
-from adaptsync_helpers.stability.tangents import Band, Tangents
+from tests.lanes import papers_modes, papers_tangents
 
 OSC = ah.rossler()
+PAPER = ah.laws.paper().equations()
 START = np.array([4.0, -3.0, 0.5])
 
 
@@ -23,11 +27,10 @@ def exactly(rates, start, duration):
 
 def carried(kind, xi, nu, phi, step, steps, real="float64", *segment):
     """The vectors (x, b) after `steps`, from ones and <H²> = 10."""
-    settings = tuple(np.broadcast_arrays(np.atleast_1d(xi), nu, phi))
-    count = len(settings[0])
-    tangents = kind(OSC, 1.0, settings, np.ones((4, count)), np.full(count, 0.1), real, *segment)
+    tangents = papers_tangents(kind, OSC, xi, nu, phi, 1.0, 10.0, real, *segment)
     tangents.advance(march(OSC, START, step, steps), step, 1, Pulse())
-    return tangents.vectors * np.exp(tangents.growth)
+    vectors = tangents.vectors * np.exp(tangents.growth)
+    return vectors[:4] + 1j * vectors[4:] if np.iscomplexobj(xi) else vectors
 
 
 @pytest.mark.parametrize(("xi", "phi"), [(3.0, 1.0), (2 + 1j, 0.5)])
@@ -65,7 +68,7 @@ def test_a_lane_is_unaffected_by_its_place_and_by_neighbours_that_blow_up():
 @pytest.mark.parametrize("xi", [np.linspace(0, 10, 250), np.full(80, 3.0)], ids=["wide", "equal"])
 def test_a_band_carries_vectors_as_separate_lanes_do(xi, steps):
     direct = carried(Tangents, xi, 2.0, 1.0, 0.05, steps)
-    segment = lyapunov._segment(coupling_of(OSC), xi, np.full(1, 2.0), np.ones(1), 0.05)
+    segment = lyapunov._segment(coupling_of(OSC), papers_modes(OSC, xi, 2.0), 0.05)
     errors = np.abs(carried(Band, xi, 2.0, 1.0, 0.05, steps, "float64", segment) - direct)
     assert (errors.max(axis=0) < 1e-5 * np.abs(direct).max(axis=0)).all()
 
@@ -95,11 +98,11 @@ def test_a_band_is_right_where_every_direction_shrinks_with_xi():
     """The hardest case for interpolation: the matrix varies as exp(-xi t) in every entry."""
     xi, step, segment = np.linspace(0, 10, 200), 0.05, 20
     line = ah.Oscillator(lambda x: -x, start=(1.0,))
-    settings = xi, np.zeros_like(xi), np.ones_like(xi)
-    vectors, path = np.outer([1.0, 0.0], np.ones_like(xi)), np.ones((401, 1))
+    modes, path = papers_modes(line, xi, None), np.ones((401, 1))
+    setup = modes.linear(line), values_of(line), modes.values, np.ones((1, len(xi)))
 
     def error(substeps):
-        band = Band(line, 1.0, settings, vectors, np.zeros_like(xi), "float64", segment)
+        band = Band(*setup, "float64", segment)
         band.advance(path, step, substeps, Pulse())
         return np.abs(band.growth / (400 * step) + 1 + xi).max()
 
@@ -132,15 +135,15 @@ def test_the_network_kernel_solves_the_nonlinear_equations(A):
     drift = ah.Drift(0.3, rng.uniform(1, 3, len(senders)), rng.uniform(0, 6, len(senders)))
     x = np.column_stack([START + rng.normal(size=(nodes, 3)), rng.uniform(5, 9, (nodes, 2))])
     truth = exactly(network_rates(A, 2.0, 0.7, drift), x.flatten(), steps * h)
-    record = np.empty((2, nodes, 5))
-    diverged_at = kernels.network_of(OSC, None, nodes).advance(
-        x, 0, h, steps, np.tile(OSC._values, (nodes, 1)), np.full(nodes, 2.0), np.full(nodes, 0.7),
-        1.0, np.searchsorted(receivers, range(nodes + 1)), senders.copy(), A[A.nonzero()],
+    record, work = np.empty((2, nodes, 5)), np.tile(np.roll(x, 2, axis=1), (8, 1, 1))
+    diverged_at = kernels.network_kernel(OSC.equations, PAPER, False).advance(
+        work, 0, h, steps, np.tile([*values_of(OSC), 2.0, 0.7, 1, 1], (nodes, 1)),
+        np.searchsorted(receivers, range(nodes + 1)), senders.copy(), A[A.nonzero()],
         drift(h / 2 * np.arange(2 * steps + 1)[:, None]), np.empty((0, nodes, 3)), 1e6, steps,
         np.zeros(2), record,
     )  # fmt: skip
     assert diverged_at == -1
-    np.testing.assert_allclose(record[1].ravel(), truth, rtol=1e-7)
+    np.testing.assert_allclose(np.roll(record[1], -2, axis=1).ravel(), truth, rtol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -154,8 +157,8 @@ def test_the_network_kernel_solves_the_nonlinear_equations(A):
 )
 def test_the_two_node_kernel_agrees_with_the_general_one(options, monkeypatch):
     options = {"gamma": 2.0, "nu": 0.3, "duration": 50} | options
-    fast, general = ah.simulate(OSC, ah.Network.pair(), **options), kernels.network_of
-    monkeypatch.setattr(kernels, "network_of", lambda osc, q, nodes: general(osc, q, 3))
+    fast, general = ah.simulate(OSC, ah.Network.pair(), **options), kernels.network_kernel
+    monkeypatch.setattr(run, "network_kernel", lambda osc, law, _: general(osc, law, False))
     slow = ah.simulate(OSC, ah.Network.pair(), **options)
     assert fast.diverged == slow.diverged == (options["gamma"] < 0)
     np.testing.assert_allclose(fast.x, slow.x, rtol=1e-6, atol=1e-9)
@@ -164,35 +167,34 @@ def test_the_two_node_kernel_agrees_with_the_general_one(options, monkeypatch):
 
 def test_the_pair_kernel_solves_eq_21_with_each_lanes_own_settings():
     gamma, nu, h = np.linspace(1, 5, 9), np.linspace(0.2, 2, 9), np.linspace(0.001, 0.002, 9)
-    start = np.array([*START, *(START + 0.5), 8, 7])
-    rows = np.vstack([np.outer(start, np.ones(9)), gamma, nu, np.ones(9), h, np.zeros(9)])
-    lanes = kernels.in_lanes(rows)
-    kernels.pair_of(OSC, adapts=True).advance(
-        lanes.reshape(-1), 9, 1000, np.tile(OSC._values, (2, 1))
-    )
+    start = np.array([*START, 8, 7, *(START + 0.5)])
+    rows = np.vstack([np.outer(start, np.ones(9)), gamma, nu, np.ones((2, 9)), h, np.zeros(9)])
+    lanes, kernel = compiler.in_lanes(rows), kernels.pair_kernel(OSC.equations, PAPER, False)
+    kernel.advance(lanes.reshape(-1), 9, 1000, np.tile(values_of(OSC), (2, 1)))
     for k in (0, 4, 8):
 
         def rates(t, y, gamma=gamma[k], nu=nu[k]):
-            r, H, p, q = y[0], y[3], y[6], y[7]
-            receiver = OSC.F(y[3:6]) + gamma * OSC.Gamma * (p / q * r - H)
-            return [*OSC.F(y[:3]), *receiver, r * H - nu * p, r * r - nu * q]
+            r, p, q, H = y[0], *y[3:6]
+            receiver = OSC.F(y[5:]) + gamma * OSC.Gamma * (p / q * r - H)
+            return [*OSC.F(y[:3]), r * H - nu * p, r * r - nu * q, *receiver]
 
         np.testing.assert_allclose(lanes[:8, k], exactly(rates, start, 1000 * h[k]), rtol=1e-7)
 
 
 def test_parameter_values_share_one_kernel_and_other_equations_do_not():
-    assert kernels.flow_of(OSC.replace(c=9.0)) is kernels.flow_of(OSC)
-    assert kernels.flow_of(ah.lorenz()) is not kernels.flow_of(OSC)
+    assert kernel_of(OSC.replace(c=9.0).equations.flow) is kernel_of(OSC.equations.flow)
+    assert kernel_of(ah.lorenz().equations.flow) is not kernel_of(OSC.equations.flow)
 
 
 def test_an_edited_template_is_compiled_again(tmp_path, monkeypatch):
     monkeypatch.setenv("ADAPTSYNC_CACHE", str(tmp_path))
-    monkeypatch.setattr(compiler, "__file__", str(tmp_path / "compiler.py"))
+    monkeypatch.setattr(compiler, "_TEMPLATES", tmp_path)
+    (tmp_path / "runge_kutta.py").touch()
     for answer in (1, 2):
         (tmp_path / "toy.py").write_text(f'@kernel("i8()")\ndef answer():\n    return {answer}\n')
-        as_a_new_process_would = compiler._compile.__wrapped__
-        assert as_a_new_process_would("toy", "").answer() == answer
+        assert compiler.compiled(["toy"]).answer() == answer
 
 
 def test_the_generated_code_skips_the_jacobians_zeros():
-    assert source._sum_of_products(["0", "-1", "1", "c[1]"], "wxyz") == "- x + y + c[1] * z"
+    linear = papers_modes(OSC, 1.0, None).linear(OSC)
+    assert sorted(map(str, linear.coefficients)) == ["-c + u", "a", "w"]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adaptsync_helpers as ah
-from adaptsync_helpers._engine import kernels
+from adaptsync_helpers.dynamics.flow import kernel_of
 from tests.zoo import DECAY, ROSSLER, TORUS
 
 
@@ -53,9 +53,9 @@ def test_replace_makes_a_copy():
 
 
 def test_a_changed_parameter_and_a_typed_copy_share_the_built_in_kernel():
-    kernel = kernels.flow_of(ROSSLER)
-    assert kernels.flow_of(ROSSLER.replace(c=9)) is kernel
-    assert kernels.flow_of(ah.Oscillator(rossler, start=(2, 2, 0))) is kernel
+    kernel = kernel_of(ROSSLER.equations.flow)
+    assert kernel_of(ROSSLER.replace(c=9).equations.flow) is kernel
+    assert kernel_of(ah.Oscillator(rossler, start=(2, 2, 0)).equations.flow) is kernel
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_a_bad_definition_names_its_cause(function, start, message):
         ({"output": [1, 0, 1]}, "or a function"),
         ({"output": lambda x: x}, "Name its arguments after the states"),
         ({"output": lambda u, x, y: x}, "Name its arguments after the states"),
-        ({"output": lambda u, v: (u, v)}, "just one"),
+        ({"output": lambda u, v: (u, v)}, "2 signals and the drive takes 1"),
         ({"drive": "x"}, "not a state"),
         ({"drive": (1, 0)}, "one number per state"),
         ({"drive": (0, 0, 0)}, "nothing is coupled"),

@@ -6,7 +6,6 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 import adaptsync_helpers as ah
-from adaptsync_helpers.simulation.conditions import read_q_function
 from tests.zoo import DECAY, HOPF, ROSSLER, rescaled
 
 PAIR = ah.Network.pair()
@@ -174,7 +173,7 @@ def test_at_phi_2_the_gain_never_moves():
 
 def test_a_steep_q_warns():
     with pytest.warns(UserWarning, match="singular wherever H crosses zero"):
-        read_q_function(lambda z: z**3)
+        ah.laws.paper(Q=lambda z: z**3)
 
 
 @pytest.mark.parametrize(

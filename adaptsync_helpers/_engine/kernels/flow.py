@@ -1,39 +1,28 @@
-"""Template: one uncoupled system, by the classical Runge-Kutta method (RK4)."""
+"""Template: one uncoupled system."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import (
-        SIZE,
-        add_scaled,
-        inline,
-        kernel,
-        load_row,
-        parameters_in,
-        rates,
-        store_row,
-    )
+    from .generated import SIZE, add_scaled, inline, kernel, settings_in, store_row, vector_in
+    from .runge_kutta import rk4
 
 
 @inline
-def rk4(x: tuple, p: tuple, h: float) -> tuple:
-    k1 = rates(x, p)
-    k2 = rates(add_scaled(x, h / 2, k1), p)
-    k3 = rates(add_scaled(x, h / 2, k2), p)
-    k4 = rates(add_scaled(x, h, k3), p)
-    x = add_scaled(add_scaled(x, h / 6, k1), h / 3, k2)
-    return add_scaled(add_scaled(x, h / 3, k3), h / 6, k4)
+def step(x: tuple, p: tuple, h: float) -> tuple:
+    return rk4(x, h, p, (), (), ())
 
 
-@kernel("void(f8[:, ::1], f8[:, ::1], f8)")
-def march(path: np.ndarray, parameters: np.ndarray, h: float) -> None:
-    """Fill `path` from its first row, in equal steps."""
-    p, x = parameters_in(parameters, 0), load_row(path, 0)
-    for i in range(1, len(path)):
-        x = rk4(x, p, h)
-        store_row(path, i, x)
+@kernel("void(f8[:, ::1], i8, f8[:, ::1], f8)")
+def march(path: np.ndarray, starts: int, parameters: np.ndarray, h: float) -> None:
+    """Fill `path` from its first `starts` rows, in equal steps."""
+    p = settings_in(parameters, 0)
+    for first in range(starts):
+        x = vector_in(path, first)
+        for i in range(first + starts, len(path), starts):
+            x = step(x, p, h)
+            store_row(path, i, x)
 
 
 @kernel("i8(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8, f8, f8[::1])")
@@ -51,14 +40,14 @@ def follow(
     The error is the gap between one step and two half steps, relative to `scale`, which keeps
     the largest size each entry has had. Stops at `until`, when full, or when no step succeeds.
     """
-    p, x = parameters_in(parameters, 0), load_row(path, 0)
+    p, x = settings_in(parameters, 0), vector_in(path, 0)
     filled, failures, t = 1, 0, 0.0
     times[0] = 0.0
     while filled < len(path) and t < until and failures < 100:
         is_last = h >= until - t
         h = until - t if is_last else h
-        fine = rk4(rk4(x, p, h / 2), p, h / 2)
-        gap = add_scaled(fine, -1.0, rk4(x, p, h))
+        fine = step(step(x, p, h / 2), p, h / 2)
+        gap = add_scaled(fine, -1.0, step(x, p, h))
         error = 1e-10
         for j in range(SIZE):
             share = abs(gap[j]) / (15 * tolerance * max(scale[j], abs(fine[j])))

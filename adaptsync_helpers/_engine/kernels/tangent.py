@@ -1,16 +1,13 @@
-"""Template: the master equation (Eq. 16) for many settings at once, along one reference path.
+"""Template: a linear equation, such as the master equation, along one path of the oscillator.
 
-With g = 1 / <H²>, b = g beta and e = DH x + H b, the equation needs no division:
+Each setting is a lane: a column of the flattened array `lanes`. Its rows are the ENTRIES of the
+vector, then any states that the coefficients need, then the settings. The loops over lanes compile
+to SIMD instructions.
 
-    dx/dt = DF x - xi Gamma e,    db/dt = (phi - 2) g H e,    dg/dt = g (nu - g H²).
-
-Each setting is a lane: a column of the flattened array `lanes`, whose rows are x, b and g, then
-xi's real and imaginary parts, nu and phi - 2. The loops over lanes compile to SIMD instructions.
-
-Settings that differ only in xi can go faster as a band. The matrix that carries (x, b) over a
+Settings that differ only in xi can go faster as a band. The matrix that carries the vector over a
 short segment is a smooth function of xi, so the lanes integrate its columns at a few values of xi,
 the nodes, and each setting interpolates its own matrix. The rows of `band` are then the settings'
-x and b, room for their next values, and the share that each node has in each setting.
+vectors, room for their next values, and the share that each node has in each setting.
 """
 
 import math
@@ -20,29 +17,27 @@ import numpy as np
 
 if TYPE_CHECKING:
     from .generated import (
+        ENTRIES,
         LANES,
         NODES,
         REAL,
-        SIZE,
-        add_scaled,
         blend,
         coefficients,
         inline,
         interpolate,
         kernel,
         lane_at,
-        load_lane,
-        master_rates,
+        lane_settings,
+        lane_vector,
         nodes_at,
         parameters_in,
-        rates,
         real,
-        rk4_sum,
         state_in,
         store_lane,
-    )
+        velocity,
+    )  # fmt: skip
+    from .runge_kutta import rk4
 
-ENTRIES = SIZE - 1  # all but g
 LOGARITHM_EVERY = 256  # steps: too few for `stretch` to leave its floating-point range
 
 
@@ -51,22 +46,6 @@ def hermite_weights(s: float, step: float) -> tuple:
     """Weights of the cubic through two points and their slopes, a fraction s along."""
     rise = s * s * (3 - 2 * s)
     return 1 - rise, step * s * (1 - s) ** 2, rise, step * s * s * (s - 1)
-
-
-@inline
-def rk4_lanes(
-    lanes: np.ndarray, count: int, h: float, start: tuple, middle: tuple, end: tuple
-) -> None:
-    whole, half, third, sixth = real(h), real(h / 2), real(h / 3), real(h / 6)
-    for k in range(count):
-        xi, xi_imag = lane_at(lanes, SIZE, k), lane_at(lanes, SIZE + 1, k)
-        nu, pull = lane_at(lanes, SIZE + 2, k), lane_at(lanes, SIZE + 3, k)
-        y = load_lane(lanes, k)
-        k1 = master_rates(y, start, xi, xi_imag, nu, pull)
-        k2 = master_rates(add_scaled(y, half, k1), middle, xi, xi_imag, nu, pull)
-        k3 = master_rates(add_scaled(y, half, k2), middle, xi, xi_imag, nu, pull)
-        k4 = master_rates(add_scaled(y, whole, k3), end, xi, xi_imag, nu, pull)
-        store_lane(lanes, k, rk4_sum(y, sixth, third, k1, k2, k3, k4))
 
 
 @inline
@@ -88,7 +67,7 @@ def carry_band(lanes: np.ndarray, band: np.ndarray, count: int) -> None:
 
 @inline
 def rescale(lanes: np.ndarray, count: int, stretch: np.ndarray) -> None:
-    """Bring x and b back to unit size, and multiply the factor into `stretch`."""
+    """Bring the vectors back to unit size, and multiply the factor into `stretch`."""
     for k in range(count):
         size = real(0)
         for row in range(ENTRIES):
@@ -107,8 +86,7 @@ def collect(count: int, stretch: np.ndarray, growth: np.ndarray) -> None:
 
 
 @kernel(
-    f"void({REAL}[::1], i8, {REAL}[::1], i8, i8, f8[::1], f8[::1], f8[:, ::1], f8, i8,"
-    " f8[:, ::1], f8)"
+    f"void({REAL}[::1], i8, {REAL}[::1], i8, i8, f8[::1], f8[::1], f8[:, ::1], f8, i8, f8[:, ::1])"
 )
 def advance(
     lanes: np.ndarray,
@@ -122,27 +100,28 @@ def advance(
     step: float,
     substeps: int,
     parameters: np.ndarray,
-    output_scale: float,
 ) -> None:
     """Carry the lanes along `path`, adding the logarithm of each one's growth to `growth`.
 
     `count` is the number of settings, and `segment` the steps between rescalings. An empty `band`
     means that the lanes are the settings themselves.
     """
-    p, share, per_output = parameters_in(parameters, 0), 1 / substeps, 1 / output_scale
+    p, share, h = parameters_in(parameters, 0), 1 / substeps, real(step / substeps)
     vectors = band if len(band) else lanes
     since_rescale = since_logarithm = 0
     a = state_in(path, 0)
-    da, start = rates(a, p), coefficients(a, p, per_output)
+    da, start = velocity(a, p), coefficients(a, p)
     for i in range(1, len(path)):
         b = state_in(path, i)
-        db = rates(b, p)
+        db = velocity(b, p)
         for s in range(substeps):
             x = blend(hermite_weights((s + 0.5) * share, step), a, da, b, db)
-            middle = coefficients(x, p, per_output)
+            middle = coefficients(x, p)
             x = blend(hermite_weights((s + 1) * share, step), a, da, b, db)
-            end = coefficients(x, p, per_output)
-            rk4_lanes(lanes, lane_count, step * share, start, middle, end)
+            end = coefficients(x, p)
+            for k in range(lane_count):
+                y, settings = lane_vector(lanes, k), lane_settings(lanes, k)
+                store_lane(lanes, k, rk4(y, h, settings, start, middle, end))
             start, since_rescale = end, since_rescale + 1
             is_last = i == len(path) - 1 and s == substeps - 1
             if since_rescale == segment or is_last:

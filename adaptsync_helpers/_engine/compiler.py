@@ -16,8 +16,10 @@ from types import ModuleType
 
 import llvmlite.binding
 import numba
+import numpy as np
 
-from .. import disk_cache
+from . import disk_cache
+from .source import LANES
 
 _PREAMBLE = """\
 import math
@@ -33,17 +35,33 @@ def kernel(signature):
     return numba.njit(signature, cache=CACHED, no_cfunc_wrapper=True, **OPTIONS)
 
 """
+_TEMPLATES = Path(__file__).with_name("kernels")
 _lock = threading.Lock()
 
 
-def compiled(template: str, equations: str) -> ModuleType:
+def compiled(templates: list[str], *equations: str) -> ModuleType:
+    """The equations, the integrator and the named templates, as one module."""
+    files = (_TEMPLATES / f"{name}.py" for name in ["runge_kutta", *templates])
+    text = "".join([_PREAMBLE, *equations, *(file.read_text("utf-8") for file in files)])
     with _lock:
-        return _compile(template, equations)
+        return _compile(templates[-1], text)
+
+
+def in_lanes(rows: np.ndarray, real: str = "float64") -> np.ndarray:
+    """The columns of `rows` as lanes. Spare lanes repeat the last column.
+
+    The array starts on a cache line: a SIMD load that straddles two lines takes twice as long.
+    """
+    size = len(rows) * LANES * np.dtype(real).itemsize
+    raw = np.empty(size + 64, dtype=np.uint8)
+    skip = -raw.ctypes.data % 64
+    lanes = raw[skip : skip + size].view(real).reshape(len(rows), LANES)
+    lanes[:, : rows.shape[1]], lanes[:, rows.shape[1] :] = rows, rows[:, -1:]
+    return lanes
 
 
 @functools.cache
-def _compile(template: str, equations: str) -> ModuleType:
-    text = _PREAMBLE + equations + "\n" + Path(__file__).with_name(f"{template}.py").read_text()
+def _compile(template: str, text: str) -> ModuleType:
     machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name())
     name = f"adaptsync_{template}_{hashlib.sha256(repr((text, machine)).encode()).hexdigest()[:20]}"
     path = disk_cache.folder() / "kernels" / name / f"{name}.py"

@@ -1,0 +1,60 @@
+"""One node of a network (Eq. 1), and a sender and receiver made from it (Eq. 21)."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from .._engine.expressions import Expressions, Group, System, symbols
+from .law import ROW_SUM, Rule
+from .oscillator import Equations
+
+GAMMA, LINK = symbols("network", ["gamma", "link"])
+
+
+def driven(osc: Equations, rates: Iterable, gamma: sp.Symbol, inputs: Iterable) -> Expressions:
+    """Eq. 1: the rates plus gamma Gamma input."""
+    drive = sp.Matrix(osc.drive).applyfunc(lambda x: int(x) if x % 1 == 0 else x)
+    return tuple(
+        f + gamma * push for f, push in zip(rates, drive * sp.Matrix([*inputs]), strict=True)
+    )
+
+
+def node(osc: Equations, law: Rule) -> System:
+    """The law's states, then the oscillator's. Its inputs are the received signals."""
+
+    def gain_first(product: sp.Mul) -> sp.Expr:
+        """(p / q) r, unlike (p r) / q, is exactly r when p = q, so synchrony is exact."""
+        gain, signal = product.as_independent(*law.r, *law.h)
+        return Group(gain) * signal if sp.denom(gain) != 1 else product
+
+    sent = dict(zip(law.h, map(Group, osc.outputs), strict=True))
+    inputs, rates = (
+        sp.Tuple(*part).replace(lambda e: e.is_Mul, gain_first).xreplace(sent)
+        for part in (law.input, law.rates)
+    )
+    x, F, parameters, _ = osc.flow
+    all_rates = (*rates, *driven(osc, F, GAMMA, map(Group, inputs)))
+    return System(law.states + x, all_rates, (*parameters, GAMMA, *law.parameters), law.r)
+
+
+def pair(osc: Equations, law: Rule, with_twin: bool) -> tuple[System, sp.Expr]:
+    """The sender's states, then the receiver's; and the squared gap between their outputs.
+
+    The inputs are the two oscillators' parameters and the link's strength. `with_twin` gives the
+    sender a copy of the law, which shows what the receiver's states would be in synchrony.
+    """
+    receiver, (x, F, parameters, _) = node(osc, law), osc.flow
+    own = law.states + x + parameters
+    renamed = dict(zip(own, symbols("sender", own), strict=True))
+    sent = sp.Tuple(*osc.outputs).xreplace(renamed)
+
+    def hearing(rates: sp.Tuple, link: sp.Symbol) -> sp.Tuple:
+        return rates.xreplace({r: Group(link * H) for r, H in zip(law.r, sent, strict=True)})
+
+    twin = len(law.states) if with_twin else 0
+    sender = hearing(sp.Tuple(*receiver.rates[:twin], *F).xreplace(renamed), ROW_SUM)
+    states = (*(renamed[state] for state in law.states[:twin] + x), *receiver.states)
+    rates = (*sender, *hearing(sp.Tuple(*receiver.rates), LINK))
+    inputs = (*(renamed[p] for p in parameters), *parameters, LINK)
+    gap = sp.Add(*((a - b) ** 2 for a, b in zip(sent, osc.outputs, strict=True)))
+    return System(states, rates, (GAMMA, *law.parameters), inputs), gap

@@ -1,0 +1,56 @@
+"""The look that all figures and tables share."""
+
+import io
+import math
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours for the regimes, and Tol's for curves, so that the two never mix.
+COLOURS = {"stable": "#0072B2", "bubbling": "#E69F00", "unstable": "#666666"}
+TINTS = {"stable": "#B3D5E8", "bubbling": "#F8E2B3", "unstable": "#F2F2F2"}
+MARKERS = {"stable": "^", "bubbling": "o", "unstable": "x"}
+_CURVES = ["#222222", "#CC6677", "#117733", "#332288", "#44AA99", "#999933", "#AA4499"]
+
+
+def use_style() -> None:
+    """Make the chapters' style matplotlib's default."""
+    mpl.rcParams.update({
+        "figure.figsize": (8, 3.4),
+        "figure.dpi": 100,
+        "figure.constrained_layout.use": True,
+        "axes.prop_cycle": mpl.cycler(color=_CURVES),  # type: ignore[attr-defined]
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.titley": 1.0,  # placing it automatically is a large part of a redraw
+        "axes.xmargin": 0,
+        "figure.titlesize": 11,
+        "legend.fontsize": 9,
+        "legend.edgecolor": "none",
+        "legend.framealpha": 0.85,
+        "lines.linewidth": 1.4,
+        "lines.markersize": 4.5,
+    })  # fmt: skip
+
+
+def in_words(value: Any) -> str:
+    if isinstance(value, list):
+        pieces = (
+            f"{low:.4g} to {high:.4g}" if high < math.inf else f"above {low:.4g}"
+            for low, high in value
+        )
+        return ", and ".join(pieces) or "none"
+    if isinstance(value, float | complex):
+        return "none" if value != value else f"{value:.4g}"
+    return "none" if value is None else str(value)
+
+
+def png(figure: Figure) -> bytes:
+    buffer, canvas = io.BytesIO(), figure.canvas
+    canvas = canvas if isinstance(canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas.print_png(buffer, pil_kwargs={"compress_level": 3})  # savefig would draw it twice
+    return buffer.getvalue()
