@@ -10,14 +10,7 @@ from typing import Any, BinaryIO, Literal, NoReturn
 import numpy as np
 from scipy import sparse
 
-from .files.links import (
-    DEFAULT_WEIGHT,
-    check_node_count,
-    check_weights,
-    counted,
-    from_graph,
-    quoted,
-)
+from .files.links import DEFAULT_WEIGHT, Reading, check_weights, counted, from_graph, quoted, square
 from .spectrum import Spectrum
 
 
@@ -41,21 +34,25 @@ class Network:
         *,
         weight: str | None = DEFAULT_WEIGHT,
     ) -> None:
-        origin = ""
-        own_names: Iterable[object] | None = None
         # networkx is slow to import, and whoever holds a graph has imported it already.
         networkx = sys.modules.get("networkx")
         if networkx is not None and isinstance(adjacency, networkx.Graph):
             reading = from_graph(adjacency, weight)
-            origin = "; ".join([f"From a networkx {type(adjacency).__name__}", *reading.notes])
-            adjacency, own_names = reading.matrix, reading.names
+            reading.notes.insert(0, f"From a networkx {type(adjacency).__name__}")
         elif weight != DEFAULT_WEIGHT:
             raise ValueError("weight= is for networkx graphs. To drop weights, pass A != 0.")
         elif isinstance(adjacency, Network):
-            adjacency, own_names, origin = adjacency._adjacency, adjacency.names, adjacency._origin
+            reading = Reading(adjacency._adjacency, adjacency.names, [adjacency._origin])
+        else:
+            reading = Reading(adjacency, None, [])
 
-        links = _square_matrix(adjacency)
-        names = _node_names(own_names if names is None else names, links.shape[0])
+        links, origin = square(reading.matrix), "; ".join(reading.notes)
+        size = links.shape[0]
+        names = tuple(map(str, (reading.names or range(size)) if names is None else names))
+        if len(names) != size:
+            raise ValueError(
+                f"Got {counted(len(names), 'name')} for {size:,} nodes. Give one each."
+            )
         check_weights(links.data, links.col, links.row, names)
         matrix = links.tocsr()
         matrix.eliminate_zeros()
@@ -229,37 +226,3 @@ class Network:
     def __reduce__(self) -> tuple[Any, ...]:
         # Without cached results, so that a network hashes the same before and after use.
         return type(self), (self._adjacency, self._names), {"_origin": self._origin}
-
-
-def _square_matrix(adjacency: Any) -> sparse.coo_array:
-    if isinstance(adjacency, str | bytes | os.PathLike):
-        raise ValueError("Network() takes a matrix or a graph. For a file, use Network.read(path).")
-    if not sparse.issparse(adjacency):
-        try:
-            adjacency = np.asarray(adjacency)
-            if adjacency.dtype.kind != "c":
-                adjacency = adjacency.astype(float, copy=False)
-        except (TypeError, ValueError):
-            raise ValueError(
-                "The adjacency matrix must be square and hold only numbers: give N rows of N "
-                "weights, a scipy.sparse matrix or a networkx graph."
-            ) from None
-    shape = adjacency.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(
-            f"The adjacency matrix must be square, but its shape is {shape}. Give one row and one "
-            "column for each node; for a list of edges, pass networkx.Graph(edges)."
-        )
-    if shape[0] < 2:
-        raise ValueError(f"A network needs at least 2 nodes, not {shape[0]}. See Network.pair().")
-    check_node_count(shape[0])
-    if adjacency.dtype.kind == "c":
-        raise ValueError("The adjacency matrix is complex. Pass its real part or absolute value.")
-    return sparse.coo_array(adjacency, dtype=float, copy=True)
-
-
-def _node_names(names: Iterable[object] | None, size: int) -> tuple[str, ...]:
-    texts = tuple(map(str, range(size) if names is None else names))
-    if len(texts) != size:
-        raise ValueError(f"Got {counted(len(texts), 'name')} for {size:,} nodes. Give one each.")
-    return texts

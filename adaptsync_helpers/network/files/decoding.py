@@ -1,17 +1,10 @@
 """Bytes to text, whichever editor or spreadsheet saved them."""
 
-import codecs
+import json
 import re
 
 import charset_normalizer
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _GUESSED = "(a guess; pass encoding= if names look wrong)"
 
 
@@ -35,9 +28,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
+    if (marked := json.detect_encoding(data)) in ("utf-16", "utf-32"):  # by a byte-order mark
+        return marked
     # Digits and separators leave every other byte of UTF-16 zero.
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), min(len(data), 2000) / 8):

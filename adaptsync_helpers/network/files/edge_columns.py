@@ -7,25 +7,25 @@ from .links import DEFAULT_WEIGHT, quoted
 from .matrix_text import describe_shape
 from .numerals import is_number
 from .options import Options
-from .table import PREAMBLE_ROWS, Row, Table, usual_width
+from .table import PREAMBLE_ROWS, Row, Table, split, usual_width
 
-_SOURCE = re.compile("(source|from|src)(node)?(id|name)?")
-_TARGET = re.compile("(target|to|dst|dest|tgt)(node)?(id|name)?")
-# Column names that are also plausible names of nodes.
-_OTHER_ENDS = [
-    ("sender", "receiver"),
-    ("origin", "destination"),
-    ("pre", "post"),
-    ("presynaptic", "postsynaptic"),
-    ("start", "end"),
-    ("tail", "head"),
-    ("u", "v"),
-    ("i", "j"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("id1", "id2"),
-    ("vertex1", "vertex2"),
-]
+# What the two ends are called. All but the first pair are also plausible names of nodes.
+_SOURCE = "(source|from|src)(node)?(id|name)?"
+_ENDS = {
+    _SOURCE: "(target|to|dst|dest|tgt)(node)?(id|name)?",
+    "sender": "receiver",
+    "origin": "destination",
+    "pre": "post",
+    "presynaptic": "postsynaptic",
+    "start": "end",
+    "tail": "head",
+    "u": "v",
+    "i": "j",
+    "node1": "node2",
+    "nodea": "nodeb",
+    "id1": "id2",
+    "vertex1": "vertex2",
+}
 WEIGHT_NAMES = ("weight", "weights", "value", "strength", "w")
 _NOT_WEIGHTS = ("", "id", "edgeid", "index", "key", "label", "time", "timestamp", "date", "year")
 
@@ -55,14 +55,18 @@ def find_named_columns(table: Table, options: Options) -> Columns | None:
         # A title such as "Links from A to B" is no header.
         if body and table.separator == " " and len(cells) > usual_width(body):
             continue
-        if len(cells) == 2 and not options.header and not _SOURCE.fullmatch(plain(cells[ends[0]])):
+        if (
+            len(cells) == 2
+            and not options.header
+            and not re.fullmatch(_SOURCE, plain(cells[ends[0]]))
+        ):
             others = (row for row in rows if row.cells != cells)
             if not body or any(cell in cells for row in others for cell in row.cells):
                 return None
         return Columns(rows[:top], cells, body, *ends)
     # numpy's savetxt and SNAP write the header as a comment.
     above = [text for line, text in table.comments.items() if line < rows[0].line]
-    cells = table.split(above[-1].lstrip("#%/ ")) if above else []
+    cells = split(above[-1].lstrip("#%/ "), table.separator) if above else []
     if len(cells) == usual_width(rows) and (ends := _end_columns(cells)):
         return Columns([], cells, rows, *ends)
     return None
@@ -141,13 +145,10 @@ def find_weight_column(columns: Columns, weight: str | int | None, konect: bool)
 
 def _end_columns(cells: list[str]) -> tuple[int, int] | None:
     names = [plain(cell) for cell in cells]
-    sources = [i for i, name in enumerate(names) if _SOURCE.fullmatch(name)]
-    targets = [i for i, name in enumerate(names) if _TARGET.fullmatch(name)]
-    if sources and targets:
-        return sources[0], targets[0]
-    for source, target in _OTHER_ENDS:
-        if source in names and target in names:
-            return names.index(source), names.index(target)
+    for pair in _ENDS.items():
+        found = [[i for i, name in enumerate(names) if re.fullmatch(end, name)] for end in pair]
+        if all(found):
+            return found[0][0], found[1][0]
     return None
 
 

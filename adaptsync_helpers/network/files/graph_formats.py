@@ -3,27 +3,21 @@
 import re
 from collections import Counter
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 from networkx.readwrite.graphml import GraphMLReader
 
 from .edge_columns import WEIGHT_NAMES
-from .links import DEFAULT_WEIGHT, Reading, check_node_count, from_graph
+from .links import DEFAULT_WEIGHT, Reading, check_node_count, from_graph, parsing
 from .options import Options
-
-# What networkx's parsers raise on a damaged file.
-_DAMAGE = (nx.NetworkXError, ParseError, ValueError, LookupError, TypeError, AttributeError)
 
 
 def read_graphml(text: str, options: Options) -> Reading:
     check_node_count(text.count("<node "))
     reader = GraphMLReader(force_multigraph=True)
     text = text.lstrip().replace("<graphml>", f'<graphml xmlns="{reader.NS_GRAPHML}">', 1)
-    try:
+    with parsing("GraphML"):
         graphs = list(reader(string=text))
-    except _DAMAGE as error:
-        raise ValueError(f"This is not valid GraphML ({error}). Export it again.") from None
     if len(graphs) != 1:
         raise ValueError(f"The file holds {len(graphs)} GraphML graphs. Save one graph to a file.")
     graph = graphs[0]
@@ -48,10 +42,8 @@ def read_gml(text: str, options: Options) -> Reading:
         repair,
         text,
     )
-    try:
+    with parsing("GML"):
         graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)
-    except (*_DAMAGE, RecursionError) as error:
-        raise ValueError(f"This is not valid GML ({error}). Export it again.") from None
     return _reading(graph, "GML", options)
 
 

@@ -1,8 +1,9 @@
 """What every reader produces: a matrix, node names, and notes on how the input was understood."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,8 +12,7 @@ MAX_NODES = 1_000_000
 DEFAULT_WEIGHT = "weight"
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """An adjacency matrix, not yet validated, in which [i, j] is the link from j to i."""
 
     matrix: Any
@@ -35,6 +35,42 @@ def check_node_count(count: int) -> None:
         raise ValueError(
             f"This network has {count:,} nodes, and the limit is {MAX_NODES:,}. Study a part of it."
         )
+
+
+@contextlib.contextmanager
+def parsing(format_name: str) -> Iterator[None]:
+    """Around a library's reader, which may raise anything on a damaged file."""
+    try:
+        yield
+    except Exception as error:
+        raise ValueError(f"This is not valid {format_name} ({error}). Save it again.") from None
+
+
+def square(adjacency: Any) -> sparse.coo_array:
+    if isinstance(adjacency, str | bytes | os.PathLike):
+        raise ValueError("Network() takes a matrix or a graph. For a file, use Network.read(path).")
+    if not sparse.issparse(adjacency):
+        try:
+            adjacency = np.asarray(adjacency)
+            if adjacency.dtype.kind != "c":
+                adjacency = adjacency.astype(float, copy=False)
+        except (TypeError, ValueError):
+            raise ValueError(
+                "The adjacency matrix must be square and hold only numbers: give N rows of N "
+                "weights, a scipy.sparse matrix or a networkx graph."
+            ) from None
+    shape = adjacency.shape
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(
+            f"The adjacency matrix must be square, but its shape is {shape}. Give one row and one "
+            "column for each node; for a list of edges, pass networkx.Graph(edges)."
+        )
+    if shape[0] < 2:
+        raise ValueError(f"A network needs at least 2 nodes, not {shape[0]}. See Network.pair().")
+    check_node_count(shape[0])
+    if adjacency.dtype.kind == "c":
+        raise ValueError("The adjacency matrix is complex. Pass its real part or absolute value.")
+    return sparse.coo_array(adjacency, dtype=float, copy=True)
 
 
 def from_edges(
@@ -98,13 +134,9 @@ def from_graph(graph: Any, weight: str | None, directed: bool | None = None) -> 
                 f"The edge from {quoted(u)} to {quoted(v)} has the weight {quoted(value)}, which "
                 "is not a real number. Correct it, or pass weight=None to ignore weights."
             ) from None
-    reading = from_edges(
-        [str(node) for node in graph],
-        [index[u] for u, _, _ in edges],
-        [index[v] for _, v, _ in edges],
-        weights,
-        graph.is_directed() if directed is None else directed,
-    )
+    sources, targets = ([index[edge[end]] for edge in edges] for end in (0, 1))
+    directed = graph.is_directed() if directed is None else directed
+    reading = from_edges([str(node) for node in graph], sources, targets, weights, directed)
     if weight in attributes:
         reading.notes.append(f"weights from the edge attribute {quoted(weight)}")
         if missing := sum(weight not in data for _, _, data in edges):

@@ -3,15 +3,15 @@
 import io
 import re
 
-import numpy as np
 import scipy.io
 from scipy import sparse
 
-from .links import Reading, check_node_count, counted, quoted
+from .links import Reading, check_node_count, counted, parsing, quoted
 
 # A compressed .mat file can be a thousand times smaller than its matrix.
 _MAX_DENSE_NODES = 10_000
 _NUMERIC_CLASS = re.compile(r"double|single|logical|sparse|u?int\d+")
+_NUMBERS_IN = {"pattern": 0, "complex": 2}
 _REAL = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 
 
@@ -27,17 +27,13 @@ def read_matrix_market(text: str) -> Reading:
     _, storage, field, symmetry = kind
     rows, columns, *entries = map(int, lines[0].split())
     check_node_count(max(rows, columns))
-    if field == "complex":
-        raise ValueError("The matrix is complex. Save its real part or absolute value.")
-    if rows != columns:
-        raise ValueError(f"The matrix must be square, but it is {rows} by {columns}.")
-    expected = rows * rows if symmetry == "general" else rows * (rows + 1) // 2
+    expected = rows * columns if symmetry == "general" else rows * (rows + 1) // 2
     if len(lines) - 1 != (expected := entries[0] if entries else expected):
         raise ValueError(
             f"The file announces {expected:,} entries but has {len(lines) - 1:,}. Export it again."
         )
     # scipy ignores the rest of a line, and would read the weight 1,5 as 1.
-    parts = [r"\d+"] * 2 * (storage == "coordinate") + [_REAL] * (field != "pattern")
+    parts = [r"\d+"] * 2 * (storage == "coordinate") + [_REAL] * _NUMBERS_IN.get(field, 1)
     entry = re.compile(r"\s+".join(parts))
     if wrong := next((line for line in lines[1:] if not entry.fullmatch(line)), None):
         raise ValueError(
@@ -46,10 +42,8 @@ def read_matrix_market(text: str) -> Reading:
         )
     field = "real" if field == "integer" else field
     clean = "\n".join([f"%%MatrixMarket matrix {storage} {field} {symmetry}", *lines, ""])
-    try:
+    with parsing("MatrixMarket"):
         matrix = sparse.coo_array(scipy.io.mmread(io.BytesIO(clean.encode()), spmatrix=False))
-    except (ValueError, OverflowError) as error:
-        raise ValueError(f"This is not valid MatrixMarket ({error}). Export it again.") from None
     notes = ["MatrixMarket"]
     listed = matrix if symmetry == "general" else sparse.tril(matrix)
     if repeats := listed.nnz - listed.tocsr().nnz:
@@ -58,15 +52,13 @@ def read_matrix_market(text: str) -> Reading:
 
 
 def read_matlab(data: bytes, variable: str | None) -> Reading:
-    try:
-        contents = scipy.io.whosmat(io.BytesIO(data))
-    except NotImplementedError:
+    if data[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise ValueError(
             "This is a version 7.3 .mat file. Save it again in MATLAB with save('net.mat', 'A', "
             "'-v7'), or load the matrix with h5py and pass it to Network()."
-        ) from None
-    except Exception as error:  # scipy raises many kinds on a damaged file
-        raise ValueError(f"This is not a valid .mat file ({error}). Save it again.") from None
+        )
+    with parsing("MATLAB data"):
+        contents = scipy.io.whosmat(io.BytesIO(data))
     square = {
         name: shape[0]
         for name, shape, kind in contents
@@ -91,16 +83,10 @@ def read_matlab(data: bytes, variable: str | None) -> Reading:
         raise ValueError(
             f"A dense matrix may have {_MAX_DENSE_NODES:,} nodes, not {size:,}. Save sparse(A)."
         )
-    try:
+    with parsing("MATLAB data with a matrix on its own or in the field A"):
         matrix = scipy.io.loadmat(io.BytesIO(data), variable_names=[variable])[variable]
         if variable not in square:
             matrix, variable = matrix["A"].item(), f"{variable}.A"
         if sparse.issparse(matrix):
             matrix.tocsc().check_format(full_check=True)
-        else:
-            matrix = np.asarray(matrix)
-    except Exception as error:
-        raise ValueError(
-            f"No matrix could be read from {variable!r} ({error}). Save the matrix on its own."
-        ) from None
     return Reading(matrix, None, [f"MATLAB variable {quoted(variable)}"])

@@ -12,7 +12,7 @@ from .decoding import decode
 from .edge_columns import find_named_columns, find_unnamed_columns
 from .edge_list import is_konect, read_edges
 from .graph_formats import read_gml, read_graphml
-from .links import DEFAULT_WEIGHT, Reading
+from .links import DEFAULT_WEIGHT, Reading, square
 from .matrix_formats import read_matlab, read_matrix_market
 from .matrix_text import read_matrix
 from .options import Options
@@ -41,9 +41,8 @@ def read_file(source: Source, name: str, options: Options) -> Reading:
         reading = _read_text(text, options)
         reading.notes.insert(1, encoding_note)
     if options.transpose:
-        return Reading(
-            reading.matrix.T, reading.names, [*reading.notes, "then every link reversed"]
-        )
+        reading.notes.append("then every link reversed")
+        return reading._replace(matrix=reading.matrix.T)
     return reading
 
 
@@ -95,10 +94,7 @@ def _apply_to_matrix(reading: Reading, options: Options) -> Reading:
         raise ValueError(
             "A matrix has no weight column. Leave out weight=, or pass layout='edges'."
         )
-    shape, notes = reading.matrix.shape, list(reading.notes)
-    if len(shape) != 2 or shape[0] != shape[1] or reading.matrix.dtype.kind not in "biuf":
-        return reading  # Network names the fault
-    matrix = sparse.csr_array(reading.matrix, dtype=float)
+    matrix, notes = square(reading.matrix).tocsr(), reading.notes
     matrix.eliminate_zeros()
     if options.weight is None:
         matrix.data[np.isfinite(matrix.data)] = 1.0

@@ -4,7 +4,6 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from .links import counted, quoted
@@ -25,17 +24,13 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """The rows that hold something, without empty cells at their ends."""
 
     rows: list[Row]
     comments: dict[int, str]
     separator: str
     notes: list[str]
-
-    def split(self, line: str) -> list[str]:
-        return _split(line, self.separator)
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -76,7 +71,7 @@ def read_table(text: str, weight: str | int | None) -> Table:
                 f"Line {number} opens a quotation that it does not close. "
                 "Remove the quote mark, or the line break inside the cell."
             )
-        if cells := _split(line, separator):
+        if cells := split(line, separator):
             rows.append(Row(number, cells))
     if not rows:
         raise ValueError(
@@ -113,7 +108,7 @@ def _cells(line: str, separator: str) -> list[str]:
         raise ValueError(f"The line {quoted(line)} is not a table row ({error}).") from None
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split(line: str, separator: str) -> list[str]:
     cells = [cell.strip() for cell in _cells(line, separator)]
     while cells and not cells[-1]:
         cells.pop()
@@ -123,7 +118,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _find_separator(lines: list[str]) -> str:
     # The end of a file is free of titles.
     sample = [_TRAILING_COMMENT.sub("", line) for line in lines if line.strip(" \t,;|")][-20:]
-    words = [_split(line, " ") for line in sample]
+    words = [split(line, " ") for line in sample]
     for separator in "\t;|,":
         fits = [len(_cells(line, separator)) > 1 for line in sample]
         if not fits or not (2 * sum(fits) > len(fits) or all(fits[-2:])):
@@ -145,9 +140,7 @@ def _mixes_tabs_and_spaces(sample: list[str], words: list[list[str]]) -> bool:
         len({len(row) for _, row in numeric}) == 1
         and all(is_number(word) for _, row in numeric for word in row)
         and any(
-            " " in cell and not is_number(cell)
-            for line, _ in numeric
-            for cell in _split(line, "\t")
+            " " in cell and not is_number(cell) for line, _ in numeric for cell in split(line, "\t")
         )
     )
 
