@@ -2,7 +2,6 @@
 
 import html
 import os
-import sys
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, BinaryIO, Literal, NoReturn
@@ -10,22 +9,35 @@ from typing import Any, BinaryIO, Literal, NoReturn
 import numpy as np
 from scipy import sparse
 
-from .files.links import DEFAULT_WEIGHT, Reading, check_weights, counted, from_graph, quoted, square
+from .files.links import (
+    DEFAULT_WEIGHT,
+    Reading,
+    check_weights,
+    counted,
+    from_graph,
+    from_matrix,
+    is_instance,
+    listed,
+    quoted,
+    square,
+)
 from .spectrum import Spectrum
 
 
 class Network:
     """An immutable weighted network. As in the paper, A[i, j] is the link from j to i.
 
-    `adjacency` is a square matrix (nested lists, numpy or scipy.sparse), another Network, or a
-    networkx graph. A graph's edge u -> v is A[v, u], parallel edges add, and `weight` names the
-    edge attribute that holds the weights; `weight=None` gives every edge weight 1.
+    `adjacency` is a square matrix (nested lists, numpy or scipy.sparse), a pandas DataFrame,
+    another Network, or a networkx graph. A graph's edge u -> v is A[v, u], parallel edges add, and
+    `weight` names the edge attribute that holds the weights; `weight=None` gives every edge weight
+    1. `transpose=True` reverses every link, and `laplacian=True` takes the links from a Laplacian.
     """
 
     _adjacency: sparse.csr_array
     _names: tuple[str, ...]
     _row_sums: np.ndarray
     _origin: str
+    _transposed: bool | None  # None unless the links came from a matrix
 
     def __init__(
         self,
@@ -33,20 +45,17 @@ class Network:
         names: Iterable[object] | None = None,
         *,
         weight: str | None = DEFAULT_WEIGHT,
+        transpose: bool = False,
+        laplacian: bool = False,
     ) -> None:
-        # networkx is slow to import, and whoever holds a graph has imported it already.
-        networkx = sys.modules.get("networkx")
-        if networkx is not None and isinstance(adjacency, networkx.Graph):
-            reading = from_graph(adjacency, weight)
-            reading.notes.insert(0, f"From a networkx {type(adjacency).__name__}")
-        elif weight != DEFAULT_WEIGHT:
-            raise ValueError("weight= is for networkx graphs. To drop weights, pass A != 0.")
-        elif isinstance(adjacency, Network):
-            reading = Reading(adjacency._adjacency, adjacency.names, [adjacency._origin])
-        else:
-            reading = Reading(adjacency, None, [])
-
-        links, origin = square(reading.matrix), "; ".join(reading.notes)
+        if transpose not in (True, False):
+            raise ValueError(f"transpose= must be True or False, not {transpose!r}.")
+        reading = self._interpret(adjacency, weight, laplacian)
+        links, notes, transposed = square(reading.matrix), reading.notes, reading.transposed
+        if transpose and transposed is None:
+            links, notes = links.T, [*notes, "then every link reversed"]
+        elif transpose:
+            links, transposed = links.T, not transposed
         size = links.shape[0]
         names = tuple(map(str, (reading.names or range(size)) if names is None else names))
         if len(names) != size:
@@ -64,12 +73,33 @@ class Network:
         if not np.isfinite(row_sums).all():
             raise ValueError("The weights overflow when added. Divide them by a common factor.")
         row_sums.flags.writeable = False
-        vars(self).update(_adjacency=matrix, _names=names, _row_sums=row_sums, _origin=origin)
+        vars(self).update(_adjacency=matrix, _names=names, _row_sums=row_sums)
+        vars(self).update(_origin="; ".join(filter(None, notes)), _transposed=transposed)
+
+    @classmethod
+    def _interpret(cls, given: Any, weight: str | None, laplacian: bool) -> Reading:
+        if is_instance(given, "pandas", "DataFrame"):
+            given = cls.read(given, name="a DataFrame", weight=weight, laplacian=laplacian)
+        elif is_instance(given, "networkx", "Graph") and not laplacian:
+            reading = from_graph(given, weight)
+            reading.notes.insert(0, f"From a networkx {type(given).__name__}")
+            return reading
+        elif weight != DEFAULT_WEIGHT:
+            raise ValueError("weight= is for graphs and tables. To drop weights, pass A != 0.")
+        elif laplacian and (isinstance(given, Network) or is_instance(given, "networkx", "Graph")):
+            raise ValueError("laplacian=True is for a matrix. Leave it out for a graph.")
+        if isinstance(given, Network):
+            return Reading(given._adjacency, given.names, [given._origin], given._transposed)
+        return (
+            given
+            if isinstance(given, Reading)
+            else from_matrix(Reading(given, None, []), laplacian)
+        )
 
     @classmethod
     def pair(cls) -> "Network":
         """The paper's simplest network: a sender (the maestro) drives one receiver."""
-        return cls([[0, 0], [1, 0]], names=("sender", "receiver"))
+        return cls(Reading([[0, 0], [1, 0]], ("sender", "receiver"), []))
 
     @classmethod
     def read(
@@ -85,10 +115,14 @@ class Network:
         decimal: Literal[".", ","] | None = None,
         encoding: str | None = None,
         variable: str | None = None,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        member: str | None = None,
+        laplacian: bool = False,
     ) -> "Network":
-        """Read a text edge list or matrix, MatrixMarket, GraphML, GML or .mat file.
+        """Read a text edge list or matrix, or a file of a common graph, array or archive format.
 
-        `path` may also be the file's bytes or a binary file object, with `name` for messages.
+        `path` may also be a DataFrame, the file's bytes or a binary file, with `name` for messages.
         `.summary` tells how the file was understood, and an ambiguous file raises a ValueError
         that names the option it needs.
 
@@ -99,21 +133,55 @@ class Network:
         header: whether a text file has a row of column names.
         decimal: the decimal mark, for weights such as 1,234.
         encoding: a text encoding such as "cp1251".
-        variable: which matrix of a .mat file to take.
+        variable: which matrix of a .mat or .npz file to take, or which sheet of a workbook.
+        source, target: the names or numbers (from 1) of the columns with the two ends of each edge.
+        member: which file of an archive to take.
+        laplacian: the matrix is a Laplacian, from which the links are to be taken.
         """
         # Imported here to keep networkx and scipy.io out of the package's start-up time.
         from .files.options import Options
         from .files.reader import file_name, read_file
 
-        options = Options(layout, directed, transpose, weight, header, decimal, encoding, variable)
+        options = Options(
+            layout,
+            directed,
+            weight,
+            header,
+            decimal,
+            encoding,
+            variable,
+            source,
+            target,
+            member,
+            laplacian,
+        )
         name = name or file_name(path)
         try:
             reading = read_file(path, name, options)
-            network = cls(reading.matrix, reading.names)
+            reading.notes[0] = f"Read from {name} as {reading.notes[0]}"
+            return cls(reading, transpose=transpose)
         except ValueError as error:
             raise ValueError(f"Cannot read {name}: {error}") from None
-        vars(network)["_origin"] = f"Read from {name} as {'; '.join(reading.notes)}"
-        return network
+
+    def largest_component(self, *, strong: bool = False) -> "Network":
+        """The largest part that can synchronize: one root, and every node that its signal reaches.
+
+        Links from the nodes left out are dropped. With `strong`, it is the largest part in which
+        every node reaches every other. For an undirected network the two are the same.
+        """
+        keep = self._spectrum.largest_part() if strong else self._spectrum.widest_reach()
+        if len(keep) == self.size:
+            return self
+        if len(keep) < 2:
+            raise ValueError(f"No two nodes {'reach each other' if strong else 'are linked'}.")
+        names = np.array(self._names, dtype=object)
+        left_out = listed(np.delete(names, keep).tolist())
+        note = f"The largest component of a network of {self.size:,}, without {left_out}"
+        links, notes = (
+            self._adjacency[keep][:, keep],
+            [". ".join(filter(None, [note, self._origin]))],
+        )
+        return Network(Reading(links, names[keep].tolist(), notes, self._transposed))
 
     @property
     def adjacency(self) -> sparse.csr_array:
@@ -146,6 +214,11 @@ class Network:
     def directed(self) -> bool:
         """Whether A differs from its transpose."""
         return bool((self._adjacency != self._adjacency.T).nnz)
+
+    @property
+    def direction_assumed(self) -> bool:
+        """Whether the links come from an asymmetric matrix, read by default from column to row."""
+        return self._transposed is False and self.directed
 
     @cached_property
     def maestro(self) -> int | None:
@@ -180,6 +253,18 @@ class Network:
         return self._spectrum.eigenvalue_range
 
     @property
+    def outer_eigenvalues(self) -> np.ndarray:
+        """Eigenvalues that outline the spectrum: all if that is quick, or else the outermost."""
+        return self._spectrum.outer_eigenvalues
+
+    def mode(self, alpha: complex) -> np.ndarray:
+        """The eigenvector of A' for the eigenvalue `alpha`, scaled so that its largest entry is 1.
+
+        It is given on the strongly connected part in which the mode arises, and is 0 downstream.
+        """
+        return self._spectrum.mode(alpha)
+
+    @property
     def summary(self) -> str:
         """The network in plain words, and how its file or graph was understood."""
         weights = self._adjacency.data
@@ -194,11 +279,16 @@ class Network:
             facts.append(f"weights from {weights.min():g} to {weights.max():g}")
         sentences = [", ".join(facts)]
         if (roots := len(self.roots)) > 1:
-            sentences.append(f"{roots:,} parts have no outside input, so it cannot synchronize")
+            sentences.append(
+                f"{roots:,} parts have no outside input, so it cannot synchronize "
+                "as a whole; largest_component() gives the largest part that can"
+            )
         elif self.maestro is not None:
             sentences.append(f"Node {quoted(self._names[self.maestro])} is the maestro")
         if self._origin:
-            sentences.append(self._origin)
+            sentences.append(self._origin[0].upper() + self._origin[1:])
+        if self._transposed is not None and self.directed:
+            sentences.append(self._direction_in_words())
         return ". ".join(sentences) + "."
 
     @cached_property
@@ -209,6 +299,15 @@ class Network:
         if self.directed:
             return counted(self._adjacency.nnz, "directed link")
         return counted(sparse.triu(self._adjacency).nnz, "undirected link")
+
+    def _direction_in_words(self) -> str:
+        excess = (self._adjacency - self._adjacency.T).tocoo()
+        i, j = (int(index[excess.data.argmax()]) for index in (excess.row, excess.col))
+        way = "i to j" if self._transposed else "j to i (transpose=True reverses that)"
+        return (
+            f"Row i, column j of the matrix is the link from {way}, so {quoted(self._names[j])} "
+            f"drives {quoted(self._names[i])} with weight {self._adjacency[i, j]:g}"
+        )
 
     def __repr__(self) -> str:
         return f"<Network: {counted(self.size, 'node')}, {self._links_in_words()}>"
@@ -225,4 +324,8 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without cached results, so that a network hashes the same before and after use.
-        return type(self), (self._adjacency, self._names), {"_origin": self._origin}
+        state = {"_origin": self._origin, "_transposed": self._transposed}
+        return type(self), (self._adjacency, self._names), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_transposed": None} | state)  # which the first release did not store

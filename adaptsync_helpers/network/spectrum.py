@@ -15,8 +15,12 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
+from .outline import DIRECTIONS, furthest, inverse_iteration, is_mode
+
 _MAX_SYMMETRIC_NODES = 4000
 _MAX_DIRECTED_NODES = 2000
+# Past this size, the sparse solvers are much the quicker.
+_QUICK_NODES = 1000
 # Below this, rounding errors in A' would spoil 1 - alpha_max.
 _SMALLEST_GAP = 1e-12
 # From a random start, k Lanczos steps miss the top eigenvalue by a relative e with probability
@@ -32,7 +36,7 @@ class Spectrum:
     """The parts and eigenvalues of one network, each computed when first asked for."""
 
     def __init__(self, adjacency: sparse.csr_array, row_sums: np.ndarray) -> None:
-        self._row_sums = row_sums
+        self._adjacency, self._row_sums = adjacency, row_sums
         count, self._part = csgraph.connected_components(adjacency, connection="strong")
         self._part_sizes = np.bincount(self._part)
         self._members = np.argsort(self._part, kind="stable")
@@ -47,8 +51,23 @@ class Spectrum:
 
     def roots(self) -> list[tuple[int, ...]]:
         """The strongly connected parts that receive no input from outside."""
-        spans = zip(self._part_starts[self._is_root], self._part_sizes[self._is_root], strict=True)
-        return sorted(tuple(self._members[start : start + size].tolist()) for start, size in spans)
+        return sorted(tuple(self._nodes(part).tolist()) for part in np.flatnonzero(self._is_root))
+
+    def largest_part(self) -> np.ndarray:
+        return self._nodes(self._part[self._part_sizes[self._part].argmax()])
+
+    def widest_reach(self) -> np.ndarray:
+        """The most nodes that the signal of one root reaches."""
+        _, island = csgraph.connected_components(self._adjacency, connection="weak")
+        bounds = np.bincount(island)[island]
+        firsts = np.sort(self._members[self._part_starts[self._is_root]])
+        downstream, best = self._adjacency.T.tocsr(), firsts[:0]
+        for node in firsts[np.argsort(-bounds[firsts], kind="stable")]:
+            if bounds[node] <= len(best):
+                break
+            reached = csgraph.breadth_first_order(downstream, node, return_predecessors=False)
+            best = max(best, reached, key=len)
+        return np.sort(best)
 
     @property
     def fits_dense_solver(self) -> bool:
@@ -59,38 +78,49 @@ class Spectrum:
     def eigenvalues(self) -> np.ndarray:
         """All N - 1 transverse eigenvalues."""
         if not self.fits_dense_solver:
-            raise self._too_large()
-        # Each root has one tangent mode. Only one of them is tangent to the whole network.
-        found = [np.ones(self._is_root.sum() - 1)]
-        for parts, blocks, balanced in self._dense_blocks():
-            if balanced:
-                values = np.linalg.eigvalsh(np.sqrt(blocks * blocks.transpose(0, 2, 1)))
-            else:
-                values = np.sort(np.linalg.eigvals(blocks))
-            found += [values[:, :-1].ravel(), values[~self._is_root[parts], -1]]
-        alphas = np.concatenate(found)
-        imaginary = np.where(np.abs(alphas.imag) > 1e-12, alphas.imag, 0.0)
-        alphas = np.clip(alphas.real, -1.0, 1.0)
-        alphas = np.sort(alphas + 1j * imaginary if imaginary.any() else alphas)
-        alphas.flags.writeable = False
-        return alphas
+            raise ValueError(
+                "This network is too large for its full spectrum: its largest strongly connected "
+                f"part has {self._part_sizes.max():,} nodes, and the limit is one symmetric part "
+                f"of {_MAX_SYMMETRIC_NODES:,} nodes, one directed part of {_MAX_DIRECTED_NODES:,}, "
+                "or smaller parts that add up to as many matrix entries. Use .outer_eigenvalues, "
+                "or .eigenvalue_range if it is symmetric."
+            )
+        return _tidy(self._dense_eigenvalues(np.ones_like(self._is_root)))
+
+    @cached_property
+    def outer_eigenvalues(self) -> np.ndarray:
+        if self._balance[0].all() and not self._is_quick:
+            return _tidy(np.array(self.eigenvalue_range))
+        if self.fits_dense_solver:
+            return self.eigenvalues
+        is_small = self._part_sizes <= _QUICK_NODES // 4
+        found = [
+            furthest(block, angle, self._is_root[part], cheap)[0]
+            for part, block, cheap in self._blocks_of(~is_small)
+            for angle in DIRECTIONS
+        ]
+        mirrored = np.unique([*found, *np.conj(found)])
+        return _tidy(np.concatenate([self._dense_eigenvalues(is_small), mirrored]))
 
     @cached_property
     def eigenvalue_range(self) -> tuple[float, float]:
         """The smallest and largest transverse eigenvalue of a real spectrum."""
         several_roots = self._is_root.sum() > 1
-        if self.fits_dense_solver:
-            if np.iscomplexobj(self.eigenvalues):
-                raise ValueError(
-                    "This directed network has complex eigenvalues, which have no smallest and "
-                    "largest. Use .eigenvalues."
-                )
-            alpha_min, alpha_max = self.eigenvalues[[0, -1]]
-        elif self._balance[0].all():
-            gap, top = _laplacian_ends(*self._laplacian(), need_gap=not several_roots)
+        if self._balance[0].all() and not self._is_quick:
+            try:
+                gap, top = _laplacian_ends(*self._laplacian(), need_gap=not several_roots)
+            except ValueError:
+                if not self.fits_dense_solver:
+                    raise
+                top, gap = 1 - self.eigenvalues[[0, -1]]
             alpha_min, alpha_max = max(1 - top, -1.0), 1 - gap
+        elif np.iscomplexobj(self.outer_eigenvalues):
+            raise ValueError(
+                "This directed network has complex eigenvalues, which have no smallest and "
+                "largest. Use .outer_eigenvalues."
+            )
         else:
-            raise self._too_large()
+            alpha_min, alpha_max = self.outer_eigenvalues[[0, -1]]
         if not several_roots and 1 - alpha_max < _SMALLEST_GAP:
             raise ValueError(
                 f"1 - alpha_max is below {_SMALLEST_GAP:g}, too small to compute: parts of this "
@@ -99,18 +129,50 @@ class Spectrum:
             )
         return float(alpha_min), float(alpha_max)
 
-    def _too_large(self) -> ValueError:
-        remedy = (
-            "Use .eigenvalue_range, which needs no dense matrix."
-            if self._balance[0].all()
-            else "Make the links symmetric, study a smaller part, or simulate it directly."
+    def mode(self, alpha: complex) -> np.ndarray:
+        for nodes, vector in self._candidate_modes(alpha if alpha.imag else alpha.real):
+            if is_mode(self._normalized[nodes][:, nodes], alpha, vector):
+                whole = np.zeros(len(self._part), dtype=complex)
+                whole[nodes] = vector / vector[np.abs(vector).argmax()]
+                return whole if alpha.imag else whole.real
+        raise ValueError(
+            f"Found no transverse mode at alpha = {alpha:.6g}. Pass one of .outer_eigenvalues, "
+            "other than 1."
         )
-        return ValueError(
-            "This network is too large for its full spectrum: its largest strongly connected part "
-            f"has {self._part_sizes.max():,} nodes, and the limit is one symmetric part of "
-            f"{_MAX_SYMMETRIC_NODES:,} nodes, one directed part of {_MAX_DIRECTED_NODES:,}, or "
-            f"smaller parts that add up to as many matrix entries. {remedy}"
-        )
+
+    def _candidate_modes(self, alpha: complex) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        is_small = self._part_sizes <= _MAX_DIRECTED_NODES
+        nodes = np.flatnonzero(is_small[self._part] & (self._row_sums > 0))
+        if alpha == 1:
+            return
+        if len(nodes):
+            yield nodes, inverse_iteration(self._normalized[nodes][:, nodes], alpha)
+        for part, block, cheap in self._blocks_of(~is_small):
+            if cheap:
+                yield self._nodes(part), inverse_iteration(block, alpha)
+            for angle in sorted(DIRECTIONS, key=lambda angle: abs(angle - abs(np.angle(alpha)))):
+                value, vector = furthest(block, angle, self._is_root[part], cheap)
+                yield self._nodes(part), vector if value.imag * alpha.imag >= 0 else vector.conj()
+
+    def _blocks_of(self, wanted: np.ndarray) -> Iterator[tuple[int, sparse.csr_array, bool]]:
+        """Each wanted part, its block of A', and whether that factorizes cheaply."""
+        for part in np.flatnonzero(wanted).tolist():
+            block = self._normalized[self._nodes(part)][:, self._nodes(part)]
+            yield part, block, _factorizes_cheaply(block + block.T, 5e9)
+
+    @property
+    def _is_quick(self) -> bool:
+        return self.fits_dense_solver and self._part_sizes.max() <= _QUICK_NODES
+
+    @cached_property
+    def _normalized(self) -> sparse.csr_array:
+        """The diagonal blocks of A'."""
+        blocks = self._blocks.copy()
+        blocks.data /= np.repeat(self._row_sums, np.diff(blocks.indptr))
+        return blocks
+
+    def _nodes(self, part: int | np.integer) -> np.ndarray:
+        return self._members[self._part_starts[part] :][: self._part_sizes[part]]
 
     @cached_property
     def _balance(self) -> tuple[np.ndarray, np.ndarray]:
@@ -146,26 +208,31 @@ class Spectrum:
         balanced[self._part[row[error > 1e-10]]] = False
         return balanced, log_w
 
-    def _dense_blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
-        """The diagonal blocks of A', stacked by size and kind so that many small ones are quick."""
-        links = self._blocks.tocoo()
-        weights = links.data / self._row_sums[links.row]
+    def _dense_eigenvalues(self, wanted: np.ndarray) -> np.ndarray:
+        """Those of the wanted parts, stacked by size and kind so that many small ones are quick."""
+        # Each root has one tangent mode. Only one of them is tangent to the whole network.
+        found = [np.ones(self._is_root.sum() - 1)]
+        links = self._normalized.tocoo()
         place = np.argsort(self._members) - self._part_starts[self._part]
         kinds = 2 * self._part_sizes + self._balance[0]
         link_parts = self._part[links.row]
-        for kind in np.unique(kinds):
+        for kind in np.unique(kinds[wanted]):
             size, balanced = divmod(kind, 2)
             parts = np.flatnonzero(kinds == kind)
             chosen = kinds[link_parts] == kind
             layer = np.searchsorted(parts, link_parts[chosen])
             blocks = np.zeros((len(parts), size, size))
-            blocks[layer, place[links.row[chosen]], place[links.col[chosen]]] = weights[chosen]
-            yield parts, blocks, bool(balanced)
+            blocks[layer, place[links.row[chosen]], place[links.col[chosen]]] = links.data[chosen]
+            if balanced:
+                values = np.linalg.eigvalsh(np.sqrt(blocks * blocks.transpose(0, 2, 1)))
+            else:
+                values = np.sort(np.linalg.eigvals(blocks))
+            found += [values[:, :-1].ravel(), values[~self._is_root[parts], -1]]
+        return np.concatenate(found)
 
     def _laplacian(self) -> tuple[sparse.csr_array, np.ndarray]:
         """A symmetric matrix with the eigenvalues 1 - alpha, and its tangent mode."""
-        scaled = self._blocks.copy()
-        scaled.data = np.sqrt(scaled.data / np.repeat(self._row_sums, np.diff(scaled.indptr)))
+        scaled = self._normalized.sqrt()
         # A node with no input has a zero row in A', but its mode is the tangent one.
         diagonal = sparse.diags_array((self._row_sums > 0).astype(float))
         root = self._part == np.argmax(self._is_root)
@@ -173,6 +240,15 @@ class Spectrum:
         tangent = np.zeros(len(root))
         tangent[root] = np.exp((log_share - log_share.max()) / 2)
         return sparse.csr_array(diagonal - scaled * scaled.T), tangent / np.linalg.norm(tangent)
+
+
+def _tidy(alphas: np.ndarray) -> np.ndarray:
+    """Sorted, read-only, and real unless more than rounding says otherwise."""
+    imaginary = np.where(np.abs(alphas.imag) > 1e-12, alphas.imag, 0.0)
+    alphas = np.clip(alphas.real, -1.0, 1.0)
+    alphas = np.sort(alphas + 1j * imaginary if imaginary.any() else alphas)
+    alphas.flags.writeable = False
+    return alphas
 
 
 def _laplacian_ends(
@@ -241,7 +317,7 @@ def _lanczos(
         previous, vector = vector, following / length
 
 
-def _factorizes_cheaply(laplacian: sparse.csr_array) -> bool:
+def _factorizes_cheaply(laplacian: sparse.csr_array, work: float = 5e10) -> bool:
     """Whether the network is nearly a tree, or narrow in breadth-first order."""
     size = laplacian.shape[0]
     if sparse.triu(laplacian, k=1).nnz < size + 2000:
@@ -249,4 +325,4 @@ def _factorizes_cheaply(laplacian: sparse.csr_array) -> bool:
     order = csgraph.reverse_cuthill_mckee(laplacian, symmetric_mode=True)
     banded = (laplacian + sparse.eye_array(size, format="csr"))[order][:, order]
     widths = np.arange(size) - np.minimum.reduceat(banded.indices, banded.indptr[:-1])
-    return bool(np.sum(widths.astype(float) ** 2) < 5e10)
+    return bool(np.sum(widths.astype(float) ** 2) < work)

@@ -122,3 +122,46 @@ def test_descriptions():
     assert repr(net) == "<Network: 3 nodes, 3 directed links>"
     assert "&lt;img" in net._repr_html_() and "<img" not in net._repr_html_()
     assert "cannot synchronize" in Network(np.zeros((2, 2))).summary
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_laplacian_of_either_sign_gives_back_its_links(seed, sign, axis):
+    rng = np.random.default_rng(seed)
+    links = rng.random((6, 6)) * (rng.random((6, 6)) < 0.5) * (1 - np.eye(6))
+    laplacian = sign * (np.diag(links.sum(axis)) - links)
+    with pytest.raises(ValueError, match="laplacian=True"):
+        Network(laplacian)
+    for store in np.array, sparse.csr_array:
+        assert (Network(store(laplacian), laplacian=True).adjacency.toarray() == links).all()
+
+
+def test_what_is_no_laplacian_is_not_taken_for_one():
+    for matrix in A, nx.normalized_laplacian_matrix(nx.star_graph(3)):
+        with pytest.raises(ValueError, match="sum to zero"):
+            Network(matrix, laplacian=True)
+    with pytest.raises(ValueError, match="for a matrix"):
+        Network(nx.path_graph(3), laplacian=True)
+
+
+def test_the_largest_component_names_what_it_leaves_out():
+    net = Network(nx.Graph(["xy", "ab", "bc", "ca", "cd"]))
+    part = net.largest_component()
+    assert part.names == tuple("abcd") and part.largest_component() is part
+    assert "largest_component()" in net.summary and "without x, y" in part.summary
+    with pytest.raises(ValueError, match="No two nodes"):
+        Network(np.eye(3)).largest_component()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_largest_component_is_the_widest_reach_of_any_node(seed):
+    graph = nx.gnm_random_graph(14, 10 + seed, seed, directed=True)
+    nx.add_cycle(graph, [0, 1])
+    net = Network(graph)
+    part, core = net.largest_component(), net.largest_component(strong=True)
+    assert len(part.roots) == 1
+    assert part.size == 1 + max(len(nx.descendants(graph, node)) for node in graph)
+    assert core.size == max(map(len, nx.strongly_connected_components(graph)))
+    keep = list(map(int, part.names))
+    assert (part.adjacency != net.adjacency[keep][:, keep]).nnz == 0

@@ -211,3 +211,115 @@ def test_matrices_and_edge_lists_round_trip(matrix, marks):
 def test_any_text_gives_a_network_or_a_value_error(text, layout, header):
     with contextlib.suppress(ValueError):
         assert read(text, layout=layout, header=header).size >= 2
+
+
+LINES = [(1, 2), (2, 3), (3, 4), (4, 1), (1, 3)]
+GRID = [[0, 1, 1, 1], [1, 0, 1, 0], [1, 1, 0, 1], [1, 0, 1, 0]]
+
+
+def grid(header, row="{id},{u},{v},0.{id},4{u}"):
+    body = (row.format(id=101 + i, u=u, v=v) for i, (u, v) in enumerate(LINES))
+    return "\n".join([header, *body])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,bus0,bus1,x,length",
+        "UID,From Bus,To Bus,R,X",
+        "branch,fbus,tbus,from_kv,to_kv",
+        "no,bus_from,bus_to,start,end",
+        "branch_id,from_bus_id,to_bus_id,r,x",
+        "l_id,v_id_1,v_id_2,from_relation,x",
+        "line,Station A,Station B,r,x",
+    ],
+)
+def test_the_ends_of_power_lines_are_found_by_their_headers(header):
+    net = read(grid(header))
+    assert (net.names, rows(net)) == (tuple("1234"), GRID)
+    assert "columns not used" in net.summary
+    assert read(grid(header), weight=4).adjacency[0, 1] == 0.101
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        grid("", "{u} {v} line"),
+        grid("", "{u} {v} 1 line"),
+        grid("a,b,kind", "{u},{v},line"),
+        grid("line_id,bus0,bus1,geometry", "{id},{u},{v},'LINESTRING (1 2, 3 4)'"),
+    ],
+)
+def test_labels_and_unused_columns_are_ordinary(text):
+    assert rows(read(text)) == GRID
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        grid("name,von,nach,r,x"),
+        grid("Leitung,von,nach", "L{id},{u},{v}"),
+        grid("", "1300000{id} {u} {v}"),
+    ],
+)
+def test_unclear_ends_are_asked_for(text):
+    with pytest.raises(ValueError, match="source=2, target=3"):
+        read(text)
+    assert rows(read(text, source=2, target=3, weight=None)) == GRID
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ids_that_are_also_bus_numbers_are_not_taken_for_nodes(seed):
+    ends = np.random.default_rng(seed).integers(1, 60, (90, 2))
+    text = "nr,von,nach\n" + "".join(f"{i},{u},{v}\n" for i, (u, v) in enumerate(ends, 1))
+    with pytest.raises(ValueError, match="source=2, target=3"):
+        read(text)
+    assert read(text, source="von", target=3, directed=False).size == len(np.unique(ends))
+    assert read(text, source=1, target=2, directed=False).size == 90
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"source": "bus0"}, "together"),
+        ({"source": "bus0", "target": "bus9"}, "No header has.*bus1"),
+        ({"source": 2, "target": 9}, "columns 1 to 5"),
+        ({"source": 2, "target": 2}, "two of the columns"),
+    ],
+)
+def test_wrong_ends_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        read(grid("name,bus0,bus1,x,length"), **options)
+
+
+def test_a_two_mode_file_numbers_each_side_from_one():
+    net = read("% bip unweighted\n% 5 3 3\n1 1\n1 2\n2 2\n2 3\n3 3")
+    assert net.size == 6 and not net.directed and not net.adjacency.diagonal().any()
+    assert sorted(net.row_sums) == [1, 1, 2, 2, 2, 2] and len(net.roots) == 1
+
+
+@pytest.mark.parametrize("start", [1_300_000_000, 1_300_000_000_000, 20240101, 1990, 20])
+def test_time_stamps_are_not_weights(start):
+    text = "".join(f"{u} {v} {start + i}\n" for i, (u, v) in enumerate(3 * LINES))
+    with pytest.raises(ValueError, match="time stamps.*weight=None.*weight=3"):
+        read(text)
+    assert rows(read(text, weight=None)) == (3 * np.array(GRID)).tolist()
+    assert read(text, weight=3).adjacency[0, 1] == 3 * start + 15
+    assert rows(read("u v weight\n" + text)) == rows(read(text, weight=3))
+
+
+@pytest.mark.parametrize("weight", ["weight", None])
+def test_a_laplacian_is_recognized_in_a_file(weight):
+    text = "2,-1,-1,0\n-1,2,-1,0\n-1,-1,3,-1\n0,0,-1,1"
+    with pytest.raises(ValueError, match="laplacian=True"):
+        read(text, weight=weight)
+    net = read(text, weight=weight, laplacian=True)
+    assert rows(net) == [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]
+
+
+def test_the_summary_of_an_asymmetric_matrix_gives_a_link_by_name():
+    text = "Zoé,Bo,Cy,Di\n" + MATRIX
+    assert "'Di' drives 'Zoé'" in read(text).summary and read(text).direction_assumed
+    other = read(text, transpose=True)
+    assert "from i to j, so 'Zoé' drives 'Di'" in other.summary and not other.direction_assumed
+    assert not read(HEADED, directed=True).direction_assumed

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
-from adaptsync_helpers.network import Network, spectrum
+from adaptsync_helpers.network import Network, outline, spectrum
 
 small_matrices = st.integers(2, 7).flatmap(
     lambda n: arrays(float, (n, n), elements=st.sampled_from([0, 0, 0, 1, 2.5]), fill=st.nothing())
@@ -122,11 +122,61 @@ def test_tiny_gaps_of_large_lattices(matrix, gap):
         _ = net.eigenvalues
 
 
-def test_a_large_directed_network_is_refused():
-    net = Network(one_way_ring(5000))
+def test_the_outer_eigenvalues_of_a_large_one_way_ring():
+    net = Network(one_way_ring(2500))
     assert not net.has_full_spectrum
-    with pytest.raises(ValueError, match="directed part of 2,000"):
-        _ = net.eigenvalue_range
+    assert abs(net.outer_eigenvalues) == pytest.approx(1, abs=0.01)
+    assert 1 - net.outer_eigenvalues[-1] == pytest.approx(1 - np.exp(2j * np.pi / 2500), rel=1e-6)
+    with pytest.raises(ValueError, match="directed part of 2,000.*outer_eigenvalues"):
+        _ = net.eigenvalues
+
+
+@pytest.mark.parametrize("cheap", [True, False])
+@pytest.mark.parametrize("lead", [sparse.csr_array, with_maestro])
+def test_the_outer_eigenvalues_outline_a_directed_spectrum(cheap, lead, monkeypatch):
+    matrix = lead(one_way_ring(300) + sparse.random_array((300, 300), density=0.01, rng=0))
+    exact = Network(matrix).eigenvalues
+    monkeypatch.setattr(spectrum, "_MAX_DIRECTED_NODES", 100)
+    monkeypatch.setattr(spectrum, "_factorizes_cheaply", lambda *_: cheap)
+    net = Network(matrix)
+    outer = net.outer_eigenvalues
+    assert (abs(outer[:, None] - exact).min(axis=1) <= 0.02 * abs(1 - outer)).all()
+    for measure in np.abs, np.angle, lambda mode: 1 / mode.real:
+        assert measure(1 - outer).max() == pytest.approx(measure(1 - exact).max(), rel=0.03)
+    mode = net.mode(outer[1])
+    assert abs(net.normalized @ mode - outer[1] * mode).max() < 0.03
+
+
+def test_unconverged_outer_eigenvalues_are_refused(monkeypatch):
+    monkeypatch.setattr(outline, "_RESTARTS", 1)
+    monkeypatch.setattr(spectrum, "_factorizes_cheaply", lambda *_: False)
+    with pytest.raises(ValueError, match="did not converge"):
+        _ = Network(one_way_ring(2500)).outer_eigenvalues
+
+
+def test_the_ends_of_a_middling_spectrum_need_no_dense_matrix(monkeypatch):
+    monkeypatch.delattr(np.linalg, "eigvalsh")
+    net = Network(ring(4000))
+    gaps = [2, 1 - np.cos(2 * np.pi / 4000)]
+    assert net.has_full_spectrum and 1 - net.outer_eigenvalues == pytest.approx(gaps, rel=1e-4)
+
+
+@pytest.mark.parametrize("graph", [nx.barbell_graph(5, 0), nx.cycle_graph(7, nx.DiGraph)])
+def test_each_mode_is_an_eigenvector(graph):
+    net = Network(graph)
+    for alpha in net.eigenvalues:
+        mode = net.mode(alpha)
+        assert abs(mode).max() == pytest.approx(1)
+        assert net.normalized @ mode == pytest.approx(alpha * mode, abs=1e-9)
+    for alpha in 1, 0.5:
+        with pytest.raises(ValueError, match="no transverse mode"):
+            net.mode(alpha)
+
+
+def test_a_mode_lies_where_it_arises():
+    net = Network(nx.DiGraph(["ma", "ab", "ba", "bz"]))
+    assert net.mode(0.5**0.5) == pytest.approx([0, 0.5**0.5, 1, 0])
+    assert net.mode(0.0) == pytest.approx([0, 0, 0, 1])
 
 
 def test_a_gap_lost_in_rounding_is_refused():

@@ -1,6 +1,7 @@
 """Where the edges of an edge list start, and which columns hold what."""
 
 import re
+from string import digits
 from typing import NamedTuple
 
 from .links import DEFAULT_WEIGHT, quoted
@@ -11,8 +12,14 @@ from .table import PREAMBLE_ROWS, Row, Table, split, usual_width
 
 # What the two ends are called. All but the first pair are also plausible names of nodes.
 _SOURCE = "(source|from|src)(node)?(id|name)?"
+_NODE = "(bus|node|vertex|vid|id|root|(sub)?station|neuron|protein|gene|airport|user)(id|name|no)?"
 _ENDS = {
     _SOURCE: "(target|to|dst|dest|tgt)(node)?(id|name)?",
+    f"(f|from|source|start|pre){_NODE}(number)?": f"(t|to|target|end|post){_NODE}(number)?",
+    f"{_NODE}(from|source|start|pre)": f"{_NODE}(to|target|end|post)",
+    f"{_NODE}0": f"{_NODE}1",
+    f"{_NODE}1": f"{_NODE}2",
+    f"{_NODE}[ai]": f"{_NODE}[bj]",
     "sender": "receiver",
     "origin": "destination",
     "pre": "post",
@@ -21,13 +28,9 @@ _ENDS = {
     "tail": "head",
     "u": "v",
     "i": "j",
-    "node1": "node2",
-    "nodea": "nodeb",
-    "id1": "id2",
-    "vertex1": "vertex2",
 }
 WEIGHT_NAMES = ("weight", "weights", "value", "strength", "w")
-_NOT_WEIGHTS = ("", "id", "edgeid", "index", "key", "label", "time", "timestamp", "date", "year")
+_NOT_WEIGHTS = "(edge|line|link|branch|u)?id|index|key|label|(unix|date)?time(stamp)?|date|year|"
 
 
 class Columns(NamedTuple):
@@ -36,6 +39,10 @@ class Columns(NamedTuple):
     body: list[Row]
     source: int
     target: int
+    named: bool = True  # False if the two ends are only assumed
+
+    def cells(self, column: int, most: int | None = None) -> list[str]:
+        return [row.cells[column] for row in self.body[:most] if column < len(row.cells)]
 
 
 def plain(name: str) -> str:
@@ -49,54 +56,65 @@ def find_named_columns(table: Table, options: Options) -> Columns | None:
         return None
     rows = table.rows
     for top, (_, cells) in enumerate(rows[:PREAMBLE_ROWS]):
-        if sum(map(is_number, cells)) or not (ends := _end_columns(cells)):
+        if sum(map(is_number, cells)) or not (ends := end_columns(cells, options)):
             continue
         body = [row for row in rows[top + 1 :] if row.cells != cells]
         # A title such as "Links from A to B" is no header.
         if body and table.separator == " " and len(cells) > usual_width(body):
             continue
-        if (
-            len(cells) == 2
-            and not options.header
-            and not re.fullmatch(_SOURCE, plain(cells[ends[0]]))
-        ):
-            others = (row for row in rows if row.cells != cells)
-            if not body or any(cell in cells for row in others for cell in row.cells):
+        sure = options.header or options.source or re.fullmatch(_SOURCE, plain(cells[ends[0]]))
+        if not sure and (len(cells) == 2 or not any(map(is_number, rows[-1].cells[2:]))):
+            # Nor is "bus1, bus2" above "bus2, bus3".
+            stems = {cells[end].rstrip(digits) for end in ends}
+            others = (cell for row in rows if row.cells != cells for cell in row.cells)
+            if not body or any(cell.rstrip(digits) in stems for cell in others):
                 return None
         return Columns(rows[:top], cells, body, *ends)
     # numpy's savetxt and SNAP write the header as a comment.
     above = [text for line, text in table.comments.items() if line < rows[0].line]
     cells = split(above[-1].lstrip("#%/ "), table.separator) if above else []
-    if len(cells) == usual_width(rows) and (ends := _end_columns(cells)):
+    if len(cells) == usual_width(rows) and (ends := end_columns(cells, options)):
         return Columns([], cells, rows, *ends)
     return None
 
 
 def find_unnamed_columns(table: Table, options: Options) -> Columns:
-    """Take the first two columns, and tell titles and a header from edges by their content."""
+    """Take the chosen or first two columns, and tell titles and a header from edges by content."""
     rows, width = table.rows, usual_width(table.rows)
     if width < 2:
         raise ValueError(
             f"Line {rows[-1].line}, {quoted(' '.join(rows[-1].cells))}, is neither an edge nor a "
             "matrix row. Separate the cells with commas, semicolons, tabs or spaces."
         )
+    if isinstance(options.source, str) or isinstance(options.target, str):
+        first = next(row.cells for row in rows if len(row.cells) == width)
+        raise ValueError(
+            f"No header has the columns {options.source!r} and {options.target!r}; the table "
+            f"starts with {first[:20]}. Pass two names from it, or two numbers counted from 1."
+        )
+    chosen = None if options.source is None else (options.source - 1, (options.target or 0) - 1)
+    if chosen and (len(set(chosen)) < 2 or not set(chosen) <= set(range(width))):
+        raise ValueError(f"source= and target= must be two of the columns 1 to {width}.")
     top = 0
     if options.header:
         top = 1 + next(i for i, row in enumerate(rows) if len(row.cells) == width)
     else:
-        while top < min(PREAMBLE_ROWS, len(rows) - 1) and _is_above_data(rows, top, width, options):
+        # The tests below look for the two ends in front.
+        seen = [Row(line, _in_front(cells, chosen)) for line, cells in rows] if chosen else rows
+        while top < min(PREAMBLE_ROWS, len(rows) - 1) and _is_above_data(seen, top, width, options):
             top += 1
     if options.header is None:
         _refuse_counts_row(rows[top], rows[top + 1 :])
     candidates = [row for row in reversed(rows[:top]) if len(row.cells) == width]
     if not candidates or options.header is False:
-        return Columns(rows[:top], None, rows[top:], 0, 1)
+        return Columns(rows[:top], None, rows[top:], *(chosen or (0, 1)), bool(chosen))
     # Rows of units or group names have fewer words than the header.
     line, header = max(candidates, key=lambda row: sum(bool(plain(cell)) for cell in row.cells))
     skipped = [row for row in rows[:top] if row.line != line]
     not_nodes = ("", "id", "index", *WEIGHT_NAMES, plain(str(options.weight)))
     nodes = [i for i, name in enumerate(header) if plain(name) not in not_nodes]
-    return Columns(skipped, header, rows[top:], *(nodes[:2] if len(nodes) > 1 else (0, 1)))
+    source, target = chosen or (nodes[:2] if len(nodes) > 1 else (0, 1))
+    return Columns(skipped, header, rows[top:], source, target, bool(chosen))
 
 
 def find_weight_column(columns: Columns, weight: str | int | None, konect: bool) -> int | None:
@@ -110,46 +128,68 @@ def find_weight_column(columns: Columns, weight: str | int | None, konect: bool)
                 f"weight={weight} must be one of the columns {[i + 1 for i in others]}."
             )
         return weight - 1
-    if columns.header is None:
-        if width > 3 and not konect:
-            raise ValueError(
-                f"This is neither a square matrix nor a plain edge list: "
-                f"{describe_shape(columns.body)}. If the rows are edges, pass the column of the "
-                "weights, as in weight=3, or weight=None."
-            )
+    if columns.header is None and (konect or (width == 3 and len(columns.body) == 1)):
         return 2 if others else None
-
-    names = {plain(columns.header[i]): i for i in reversed(others)}
+    header = columns.header or [f"column {i + 1}" for i in range(width)]
+    names = {plain(header[i]): i for i in reversed(others)}
     for name in WEIGHT_NAMES if weight == DEFAULT_WEIGHT else [plain(weight)]:
         if name in names:
             return names[name]
     if weight != DEFAULT_WEIGHT:
         raise ValueError(
-            f"No column is called {quoted(weight)}; the header has {columns.header[:20]}. "
+            f"No column is called {quoted(weight)}; the table has {header[:20]}. "
             "Pass one of those as weight=, or weight=None."
         )
+    # With no header, a column of further nodes is no column of labels.
+    ends = (columns.source, columns.target) if columns.header is None else ()
+    nodes = {cell for end in ends for cell in columns.cells(end, 100)}
     numeric = [
         i
         for i in others
-        if plain(columns.header[i]) not in _NOT_WEIGHTS
-        and any(is_number(row.cells[i]) for row in columns.body[:100] if i < len(row.cells))
+        if not re.fullmatch(_NOT_WEIGHTS, plain(header[i]))
+        and not (i < columns.source and _number_the_rows(columns.cells(i, 100)))
+        and any(is_number(cell) or cell in nodes for cell in columns.cells(i, 100))
     ]
-    if len(numeric) > 1:
-        raise ValueError(
-            f"Any of the columns {[columns.header[i] for i in numeric[:8]]} could be the weight. "
-            "Pass one as weight=, or weight=None. If this is meant as a matrix, it is not square: "
-            f"{describe_shape(columns.body)}."
-        )
-    return numeric[0] if numeric else None
+    if len(numeric) < 2:
+        return numeric[0] if numeric else None
+    # A table of lines has many numbers, and none of them is a strength of coupling.
+    starts_with_id = min(columns.source, columns.target) > 0
+    if columns.named and (starts_with_id or "bus" in plain(header[columns.source])):
+        return None
+    raise ValueError(
+        f"Any of {[header[i] for i in numeric[:8]]} could be the weight. Pass one, as in "
+        f"weight={numeric[0] + 1}, or weight=None; source= and target= choose the two ends. If "
+        f"this is meant as a matrix, it is not square: {describe_shape(columns.body)}."
+    )
 
 
-def _end_columns(cells: list[str]) -> tuple[int, int] | None:
+def end_columns(cells: list[str], options: Options) -> tuple[int, int] | None:
+    """The source and target, if this row is a header that names them."""
     names = [plain(cell) for cell in cells]
+    if options.source is not None:
+        ends = options.source, options.target
+        if not any(isinstance(end, str) for end in ends):
+            return None
+        # Each column by its plain name, its exact name and its number.
+        keys = [*names, *cells, *range(1, len(cells) + 1)]
+        place = {key: i % len(cells) for i, key in enumerate(keys)}
+        source, target = (place.get(end or 0, place.get(plain(str(end)))) for end in ends)
+        return None if source is None or target is None or source == target else (source, target)
     for pair in _ENDS.items():
         found = [[i for i, name in enumerate(names) if re.fullmatch(end, name)] for end in pair]
-        if all(found):
+        # The columns node1, node2, node3 are those of a matrix.
+        if all(found) and f"{names[found[0][0]].rstrip(digits)}3" not in names:
             return found[0][0], found[1][0]
     return None
+
+
+def _number_the_rows(cells: list[str]) -> bool:
+    numbers = [int(cell) for cell in cells if cell.isdecimal()]
+    return len(numbers) == len(cells) > 3 and numbers == sorted(set(numbers))
+
+
+def _in_front(cells: list[str], ends: tuple[int, int]) -> list[str]:
+    return [cells[i] for i in sorted(range(len(cells)), key=lambda i: i not in ends)]
 
 
 def _refuse_counts_row(first: Row, below: list[Row]) -> None:

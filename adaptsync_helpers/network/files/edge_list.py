@@ -1,18 +1,54 @@
 """Edge lists as text: a source, a target and perhaps a weight in each row."""
 
+import contextlib
+import csv
 import re
 import unicodedata
 
-from .edge_columns import Columns, find_weight_column, plain
-from .links import Reading, check_node_count, from_edges, quoted
+import numpy as np
+
+from .edge_columns import (
+    WEIGHT_NAMES,
+    Columns,
+    find_named_columns,
+    find_unnamed_columns,
+    find_weight_column,
+    plain,
+)
+from .links import DEFAULT_WEIGHT, MAX_NODES, Reading, check_node_count, from_edges, listed, quoted
 from .numerals import is_number, parse_weights, whole_number
 from .options import Options
-from .table import Row, Table, skipped_note, usual_width
+from .table import Row, Table, read_table, skipped_note, usual_width
+
+# Years, dates such as 20240131, and Unix times from 1980 to 2040 in s, ms, µs or ns.
+_TIMES = [(1900, 2100), (19e6, 21e6), *((3.1e8 * 1e3**n, 2.2e9 * 1e3**n) for n in range(4))]
 
 
-def is_konect(table: Table) -> bool:
-    """KONECT's files open with "% sym" or "% asym", and may have a fourth column of times."""
-    return bool(re.match(r"%\s*a?sym\b", table.comments.get(1, "")))
+def konect_kind(table: Table) -> str | None:
+    """KONECT's files open with "% sym", "% asym" or "% bip", and may have a column of times."""
+    kinds = (re.match(r"%\s*(a?sym|bip)\b", text) for text in table.comments.values())
+    return next((kind[1] for kind in kinds if kind), None)
+
+
+def refuse_too_many_nodes(text: str, options: Options, separator: str | None) -> None:
+    """Count the nodes of a long file ahead of the careful reading, which is far slower."""
+    if text.count("\n") < MAX_NODES // 2:
+        return
+    nodes: set[str] = set()
+    with contextlib.suppress(ValueError, csv.Error):  # the careful reading names any fault
+        table = read_table(text[: text.find("\n", 20_000)], options.weight, separator)
+        columns = find_named_columns(table, options) or find_unnamed_columns(table, options)
+        side = "right " if konect_kind(table) == "bip" else ""
+        last = max(columns.source, columns.target)
+        text = text.replace("\t", " ") if table.separator == " " else text
+        for block in re.finditer(r"(?s:.{1,50000}).*", text):
+            lines = set(block[0].split("\n"))
+            for row in csv.reader(lines, delimiter=table.separator, skipinitialspace=True):
+                if len(row) > last and not row[0].startswith(("#", "%")):
+                    nodes.update((row[columns.source], side + row[columns.target]))
+            if len(nodes) > MAX_NODES + 100:  # titles and the header count here too
+                break
+    check_node_count(len(nodes) - 100)
 
 
 def read_edges(table: Table, columns: Columns, options: Options) -> Reading:
@@ -22,21 +58,39 @@ def read_edges(table: Table, columns: Columns, options: Options) -> Reading:
     header, body = columns.header, columns.body
     notes = ["an edge list", *table.notes, *skipped_note(columns.skipped)]
     notes.append(f"header {quoted(', '.join(header))}" if header else "no header")
-    weight_column = find_weight_column(columns, options.weight, is_konect(table))
+    konect = konect_kind(table)
+    if not columns.named and not konect:
+        _refuse_doubtful_ends(columns, options)
+    weight_column = find_weight_column(columns, options.weight, bool(konect))
     _check_rows(columns, weight_column)
 
-    ends = [[row.cells[i] for row in body] for i in (columns.source, columns.target)]
+    ends = [columns.cells(columns.source), columns.cells(columns.target)]
+    if konect == "bip":
+        ends = [[f"left {cell}" for cell in ends[0]], [f"right {cell}" for cell in ends[1]]]
+        notes.append("two sets of nodes, each with its own numbers")
     names, index = _number_nodes(ends[0], ends[1], options, notes)
     sources, targets = ([index[cell] for cell in column] for column in ends)
     _check_hidden_edges(table, names)
 
-    if weight_column is None:
-        weights = [1.0] * len(body)
-    else:
-        cells = [row.cells[weight_column] for row in body]
-        weights = parse_weights(cells, lambda i: body[i].line, options.decimal, notes).tolist()
+    weights = np.ones(len(body))
+    if weight_column is not None:
+        cells = columns.cells(weight_column)
+        weights = parse_weights(cells, lambda i: body[i].line, options.decimal, notes)
         label = quoted(header[weight_column]) if header else weight_column + 1
         notes.append(f"weights from column {label}")
+        is_named = header and plain(header[weight_column]) in WEIGHT_NAMES
+        if options.weight == DEFAULT_WEIGHT and not is_named:
+            repeats = len(set(zip(sources, targets, strict=True))) < len(body)
+            if _are_times(weights) or (repeats and not konect and _run_like_a_clock(weights)):
+                raise ValueError(
+                    f"Column {label} seems to hold time stamps, such as {cells[-1]}. Pass "
+                    f"weight=None to count each row once, or weight={weight_column + 1} if they "
+                    "are weights."
+                )
+    titles = header or [str(i + 1) for i in range(usual_width(body))]
+    used = columns.source, columns.target, weight_column
+    if unused := [title for i, title in enumerate(titles) if i not in used and title]:
+        notes.append(f"columns not used: {listed(unused, 8)} (weight= takes one)")
 
     directed = options.directed
     if directed is None:
@@ -48,9 +102,50 @@ def read_edges(table: Table, columns: Columns, options: Options) -> Reading:
     if directed:
         notes.append(f"each row is a link from column {columns.source + 1} to {columns.target + 1}")
     else:
-        notes.append("each row links both ways")
+        pair = f"columns {columns.source + 1} and {columns.target + 1} " * (max(used[:2]) > 1)
+        notes.append(f"each row links {pair}both ways")
     reading = from_edges(names, sources, targets, weights, directed)
     return Reading(reading.matrix, names, notes + reading.notes)
+
+
+def _are_times(values: np.ndarray) -> bool:
+    low, high = values.min(), values.max()
+    return low < high and any(start <= low and high <= end for start, end in _TIMES)
+
+
+def _run_like_a_clock(values: np.ndarray) -> bool:
+    """Whether they only ever rise, through too many values for that to be chance."""
+    steps = np.diff(values)
+    return bool(steps.min() >= 0 and np.count_nonzero(steps) >= 10)
+
+
+def _refuse_doubtful_ends(columns: Columns, options: Options) -> None:
+    """Ask if the first column looks like an id or a time, and two later ones like the ends."""
+
+    def shared(a: list[str], b: list[str]) -> float:
+        return len(set(a) & set(b)) / len({*a, *b, ""})
+
+    first, second = columns.cells(columns.source), columns.cells(columns.target)
+    is_id = len(first) >= 20 and len(set(first)) == len(first)
+    width = len(columns.header) if columns.header else usual_width(columns.body)
+    if width < 3 or (shared(first, second) > 0.05 and not is_id):
+        return
+    weight_names = (*WEIGHT_NAMES, plain(str(options.weight)))
+    for i in range(columns.target, width - 1):
+        if options.weight == i + 2 or (
+            columns.header and plain(columns.header[i + 1]) in weight_names
+        ):
+            continue
+        a, b = columns.cells(i), columns.cells(i + 1)
+        loops = sum(map(str.__eq__, a, b))
+        fractions = any(is_number(cell) and whole_number(cell) is None for cell in a[:99] + b[:99])
+        varied = len({*a, *b}) > max(3, len(a) ** 0.5 / 2)
+        if shared(a, b) >= 0.25 and varied and 2 * loops < len(a) and not fractions:
+            raise ValueError(
+                f"Column {columns.source + 1} could hold nodes, or the id or time of each edge. "
+                f"Pass source={i + 1}, target={i + 2} if those columns hold the two ends, or else "
+                f"source={columns.source + 1}, target={columns.target + 1}."
+            )
 
 
 def _align_header(columns: Columns) -> Columns:
@@ -150,7 +245,9 @@ def _declared_direction(table: Table, columns: Columns) -> bool | None:
         # "directed: false" and the like state nothing that this could read safely.
         if re.search(r"directed\W*(false|no|0)\b", text, re.IGNORECASE):
             continue
-        if word := re.match(r"\W*(?:an? )?(asym|sym|directed|undirected)\b", text, re.IGNORECASE):
+        if word := re.match(
+            r"\W*(?:an? )?(asym|sym|bip|directed|undirected)\b", text, re.IGNORECASE
+        ):
             return word[1].casefold() in ("asym", "directed")
     return None
 

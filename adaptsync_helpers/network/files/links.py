@@ -1,14 +1,19 @@
 """What every reader produces: a matrix, node names, and notes on how the input was understood."""
 
 import contextlib
+import importlib
 import os
-from collections.abc import Iterator, Sequence
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 MAX_NODES = 1_000_000
+MAX_BYTES = 50_000_000
 DEFAULT_WEIGHT = "weight"
 
 
@@ -18,6 +23,11 @@ class Reading(NamedTuple):
     matrix: Any
     names: Sequence[str] | None
     notes: list[str]
+    transposed: bool | None = None  # None unless it was a matrix, whose direction is a convention
+
+
+class Refusal(ValueError):
+    """An error that names its own cause, and so passes through `parsing`."""
 
 
 def counted(count: int, noun: str) -> str:
@@ -30,11 +40,46 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(name[:40] for name in names[:most]) + more
+
+
 def check_node_count(count: int) -> None:
     if count > MAX_NODES:
-        raise ValueError(
-            f"This network has {count:,} nodes, and the limit is {MAX_NODES:,}. Study a part of it."
+        raise Refusal(
+            f"This network has {count:,} nodes or more, and the limit is {MAX_NODES:,}. "
+            "Study a part of it."
         )
+
+
+def check_size(size: int, limit: int | None = None) -> None:
+    if size > (limit := limit or MAX_BYTES):
+        raise Refusal(
+            f"The data, unpacked, is larger than the limit of {limit // 10**6} MB. Load it "
+            "yourself and pass a scipy.sparse matrix to Network()."
+        )
+
+
+def read_within_limit(file: Any) -> bytes:
+    data = file.read(MAX_BYTES + 1)
+    check_size(len(data))
+    return data
+
+
+def is_instance(value: object, module: str, kind: str) -> bool:
+    """isinstance without a slow import: whoever holds such a value has imported its module."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], kind))
+
+
+def optional_library(name: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise ValueError(
+            f"{purpose} needs {name}, which is in the extra 'formats': pip install {name}"
+        ) from None
 
 
 @contextlib.contextmanager
@@ -42,8 +87,19 @@ def parsing(format_name: str) -> Iterator[None]:
     """Around a library's reader, which may raise anything on a damaged file."""
     try:
         yield
+    except Refusal:
+        raise
     except Exception as error:
         raise ValueError(f"This is not valid {format_name} ({error}). Save it again.") from None
+
+
+def refuse_stack(shape: tuple[int, ...], name: str = "A") -> None:
+    if len(shape) == 3 and shape[1] in (shape[0], shape[2]):
+        count, first = (shape[0], "0") if shape[1] == shape[2] else (shape[2], ":, :, 0")
+        raise Refusal(
+            f"{name} has the shape {shape}: a stack of {count} matrices. Load it with numpy or "
+            f"scipy.io, and pass one of them, as in Network({name}[{first}])."
+        )
 
 
 def square(adjacency: Any) -> sparse.coo_array:
@@ -52,7 +108,7 @@ def square(adjacency: Any) -> sparse.coo_array:
     if not sparse.issparse(adjacency):
         try:
             adjacency = np.asarray(adjacency)
-            if adjacency.dtype.kind != "c":
+            if adjacency.dtype.kind not in "biuc":
                 adjacency = adjacency.astype(float, copy=False)
         except (TypeError, ValueError):
             raise ValueError(
@@ -60,25 +116,59 @@ def square(adjacency: Any) -> sparse.coo_array:
                 "weights, a scipy.sparse matrix or a networkx graph."
             ) from None
     shape = adjacency.shape
+    refuse_stack(shape)
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(
             f"The adjacency matrix must be square, but its shape is {shape}. Give one row and one "
-            "column for each node; for a list of edges, pass networkx.Graph(edges)."
+            "column for each node; for a list of edges, use Network(networkx.from_edgelist(edges))."
         )
     if shape[0] < 2:
         raise ValueError(f"A network needs at least 2 nodes, not {shape[0]}. See Network.pair().")
     check_node_count(shape[0])
     if adjacency.dtype.kind == "c":
         raise ValueError("The adjacency matrix is complex. Pass its real part or absolute value.")
+    if not sparse.issparse(adjacency):
+        adjacency = adjacency.astype(adjacency.dtype.newbyteorder("="), copy=False)
     return sparse.coo_array(adjacency, dtype=float, copy=True)
+
+
+def from_matrix(reading: Reading, laplacian: bool) -> Reading:
+    """Check the matrix, and take the links from it if it is a Laplacian, of either sign."""
+    matrix = square(reading.matrix)
+    is_laplacian = False
+    if (laplacian or (matrix.data < 0).any()) and np.isfinite(matrix.data).all():
+        degrees = matrix.diagonal()
+        links = sparse.coo_array((sparse.diags_array(degrees) - matrix) * np.sign(degrees.sum()))
+        # A file may round its numbers, and either its rows or its columns sum to zero.
+        balanced = (np.allclose(links.sum(axis), abs(degrees), 0.01, 0) for axis in (1, 0))
+        is_laplacian = degrees.any() and (links.data >= 0).all() and any(balanced)
+    if is_laplacian and not laplacian:
+        raise ValueError(
+            "This matrix is a Laplacian: its diagonal is the negative of the sum of the other "
+            "entries. Pass laplacian=True to take the links from it."
+        )
+    if laplacian and not is_laplacian:
+        raise ValueError(
+            "laplacian=True needs rows or columns that sum to zero, and one sign off the diagonal. "
+            "Pass the adjacency matrix, or a Laplacian that is not symmetrically normalized."
+        )
+    notes = [*reading.notes, "links taken from a Laplacian"] if laplacian else reading.notes
+    return Reading(links if laplacian else matrix, reading.names, notes, transposed=False)
+
+
+def distinct_names(labels: list[str], nodes: Iterable[object]) -> list[str]:
+    """Each node's label, with its id if the label is missing or shared."""
+    named = [(label.strip() or str(node), node) for label, node in zip(labels, nodes, strict=True)]
+    uses = Counter(label for label, _ in named)
+    return [label if uses[label] == 1 else f"{label} ({node})" for label, node in named]
 
 
 def from_edges(
     names: Sequence[str],
     sources: Sequence[int],
     targets: Sequence[int],
-    weights: Sequence[float],
-    directed: bool,
+    weights: ArrayLike,
+    directed: ArrayLike,
 ) -> Reading:
     """Add up edges; an undirected edge is a link each way, and an undirected loop is one link."""
     size = len(names)
@@ -87,13 +177,15 @@ def from_edges(
     weight = np.array(weights, dtype=float)
     # Checked before adding, or a repeated edge could hide a negative one.
     check_weights(weight, source, target, names)
-    if not directed:
-        source, target = np.minimum(source, target), np.maximum(source, target)
-    matrix = sparse.csr_array((weight, (target, source)), shape=(size, size))
-    repeats = len(weight) - matrix.nnz
-    if not directed:
-        matrix = matrix + sparse.tril(matrix, k=-1).T
-    return Reading(matrix, names, [f"{counted(repeats, 'repeated edge')} added"] if repeats else [])
+    two_way = ~np.broadcast_to(directed, weight.shape).astype(bool)
+    source, target = np.where(two_way & (source > target), [target, source], [source, target])
+    arcs, edges = (
+        sparse.csr_array((weight[kind], (target[kind], source[kind])), shape=(size, size))
+        for kind in (~two_way, two_way)
+    )
+    repeats = len(weight) - arcs.nnz - edges.nnz
+    notes = [f"{counted(repeats, 'repeated edge')} added"] if repeats else []
+    return Reading(arcs + edges + sparse.tril(edges, k=-1).T, names, notes)
 
 
 def check_weights(
@@ -108,7 +200,7 @@ def check_weights(
         raise ValueError(f"{link} is {weight}. Weights must be finite; use 0 for no link.")
     raise ValueError(
         f"{link} is negative ({weight:g}). The theory needs weights of 0 or more: remove negative "
-        "links or take absolute values. For a Laplacian L, pass diag(L) - L."
+        "links or take absolute values."
     )
 
 

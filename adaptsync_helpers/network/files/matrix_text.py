@@ -8,6 +8,8 @@ from .numerals import is_number, parse_weights, whole_number
 from .options import Options
 from .table import PREAMBLE_ROWS, Row, Table, skipped_note, usual_width
 
+_ID_NAME = r"(?i)(edge|line|link|branch|u)?[ _]?(id|name)|line|branch"
+
 
 class _Grid(NamedTuple):
     """Where in a table the matrix is."""
@@ -136,6 +138,8 @@ def _square_block(rows: list[Row], options: Options) -> _Grid | None:
     elif width != size or not _mostly_numbers(left):
         return None
     if len(above) in (size, width):
+        if not has_row_names and options.layout is None and re.fullmatch(_ID_NAME, above[0]):
+            return None  # a table that happens to be square
         return _Grid(rows[: top - 1], above[-size:], has_row_names, body)
     return _Grid(rows[:top], None, has_row_names, body)
 

@@ -2,29 +2,38 @@
 
 from dataclasses import dataclass
 
+from .links import DEFAULT_WEIGHT
+
 
 @dataclass(frozen=True)
 class Options:
     """See `Network.read`. None means "work it out from the file", except for `weight`."""
 
-    layout: str | None
-    directed: bool | None
-    transpose: bool
-    weight: str | int | None
-    header: bool | None
-    decimal: str | None
-    encoding: str | None
-    variable: str | None
+    layout: str | None = None
+    directed: bool | None = None
+    weight: str | int | None = DEFAULT_WEIGHT
+    header: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    variable: str | None = None
+    source: str | int | None = None
+    target: str | int | None = None
+    member: str | None = None
+    laplacian: bool = False
 
     def __post_init__(self) -> None:
         for option, allowed in {
             "layout": ("edges", "matrix", None),
             "directed": (True, False, None),
-            "transpose": (True, False),
             "header": (True, False, None),
             "decimal": (".", ",", None),
+            "laplacian": (True, False),
         }.items():
             if (value := getattr(self, option)) not in allowed:
                 raise ValueError(f"{option}= must be one of {allowed}, not {value!r}.")
-        if isinstance(self.weight, bool) or not isinstance(self.weight, str | int | None):
-            raise ValueError("weight= takes a name, a column number, or None for no weights.")
+        for option in "weight", "source", "target":
+            value = getattr(self, option)
+            if isinstance(value, bool) or not isinstance(value, str | int | None):
+                raise ValueError(f"{option}= takes a name, a column number, or None.")
+        if (self.source is None) != (self.target is None):
+            raise ValueError("Pass source= and target= together.")

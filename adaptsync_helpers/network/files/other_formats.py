@@ -3,20 +3,17 @@
 import re
 from pathlib import PurePath
 
-_SPREADSHEET = "a spreadsheet. Save the sheet as CSV and read that"
-_ARCHIVE = "compressed. Unpack it and read the file inside"
+_SPREADSHEET = "a spreadsheet in a format that is not read here. Save it as xlsx or CSV"
 _BY_SUFFIX = {
     suffix: advice
     for suffixes, advice in {
-        ".xlsx .xlsm .xls .ods .numbers": _SPREADSHEET,
-        ".gz .bz2 .xz .zip .7z .tar .tgz .graphmlz": _ARCHIVE,
-        ".npy": "a numpy array. Use Network(numpy.load(path))",
-        ".npz": "a numpy archive. Use Network(scipy.sparse.load_npz(path)), or numpy.load",
-        ".gexf": "GEXF. Use Network(networkx.read_gexf(path))",
-        ".json .cyjs": "JSON. Use Network(networkx.node_link_graph(json.load(open(path)))), or "
-        "pass a list of rows to Network()",
+        ".xls .xlsb .ods .numbers": _SPREADSHEET,
+        ".7z .rar .zst": "compressed in a way that is not read here. Read the file inside",
+        ".json": "JSON. With data = json.load(open(path)), use "
+        "Network(networkx.node_link_graph(data, edges='links' if 'links' in data else 'edges')), "
+        "or Network(data) for a list of rows",
+        ".cyjs": "Cytoscape's JSON. Use Network(networkx.cytoscape_graph(json.load(open(path))))",
         ".dot .gv": "Graphviz. Use Network(networkx.nx_pydot.read_dot(path))",
-        ".paj": "Pajek. Use Network(networkx.read_pajek(path))",
         ".adjlist": "an adjacency list. Use Network(networkx.read_adjlist(path))",
         ".g6": "graph6. Use Network(networkx.read_graph6(path))",
         ".h5 .hdf5": "HDF5. Load the matrix with h5py and pass it to Network()",
@@ -28,22 +25,12 @@ _BY_SUFFIX = {
     }.items()
     for suffix in suffixes.split()
 }
-_BY_FIRST_BYTES = {
-    b"\x93NUMPY": _BY_SUFFIX[".npy"],
-    b"\x89HDF": _BY_SUFFIX[".h5"],
-    b"\x1f\x8b": _ARCHIVE,
-    b"BZh9": _ARCHIVE,
-    b"\xfd7zXZ": _ARCHIVE,
-    b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": _SPREADSHEET,
-}
+_BY_FIRST_BYTES = {b"\x89HDF": _BY_SUFFIX[".h5"], b"\xd0\xcf\x11\xe0": _SPREADSHEET}
 _UNKNOWN = (
-    "not an edge list, a text matrix, MatrixMarket, GraphML, GML or .mat. Load it with its own "
-    "library, and pass the matrix or networkx graph to Network()"
+    "in none of the formats that are read here. Load it with its own library, and pass the matrix "
+    "or networkx graph to Network()"
 )
 _BY_TEXT = {
-    r"<gexf\b": _BY_SUFFIX[".gexf"],
-    r"(?m)^\*(vertices|network)\b": _BY_SUFFIX[".paj"],
     r"\A\s*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": _BY_SUFFIX[".dot"],
     r"\A\s*(\{\s*\"|\[\s*[\[{])": _BY_SUFFIX[".json"],
     r"\A\s*(dl\s+n\s*=|nodedef>)": _BY_SUFFIX[".dl"],

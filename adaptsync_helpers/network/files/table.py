@@ -17,6 +17,8 @@ _COMMENT_MARKS = ("#", "%", "//", "```")
 _TRAILING_COMMENT = re.compile(r"(?<=[^ \t])[ \t]+[#%] [^\",;\t]*$")
 # What networkx's write_edgelist puts after each edge.
 _ATTRIBUTES = re.compile(r"(?<=[ \t,;])\{('.*)?\}\s*$")
+# Tables of power lines put each route in single quotes, commas and all.
+_GEOMETRY = re.compile(r"(?<=,)'((SRID=\d+;)?(MULTI)?LINESTRING[^'\"]*)'")
 
 
 class Row(NamedTuple):
@@ -45,27 +47,31 @@ def skipped_note(rows: list[Row]) -> list[str]:
     return [f"{counted(len(rows), 'row')} above the data skipped, starting with {first}"]
 
 
-def read_table(text: str, weight: str | int | None) -> Table:
+def read_table(text: str, weight: str | int | None, separator: str | None = None) -> Table:
     text = unicodedata.normalize("NFC", re.sub("[\0\x1a\u200b]", "", text))
     lines: dict[int, str] = {}
     comments: dict[int, str] = {}
-    separator = None
+    notes, declared = [], None
     for number, line in enumerate(text.split("\n"), start=1):
         bare = line.strip()
-        if not lines and (declared := re.fullmatch(r'"?sep=(.)"?', line, re.IGNORECASE)):
-            separator = declared[1]
+        if not lines and (first := re.fullmatch(r'"?sep=(.)"?', line, re.IGNORECASE)):
+            declared = first[1]
         elif bare.startswith(_COMMENT_MARKS):
             comments[number] = bare
         elif bare:
             lines[number] = _attribute_as_cell(line, weight) if bare.endswith("}") else line
 
-    separator = separator or _find_separator(list(lines.values())[-200:])
+    if separator is None:
+        separator = declared or _find_separator(list(lines.values())[-200:])
+        notes.append(f"separated by {_SEPARATORS.get(separator, repr(separator))}")
     rows = []
     for number, line in lines.items():
         remark = _TRAILING_COMMENT.search(line) if "# " in line or "% " in line else None
         # Where names may hold spaces, "Room # 5" is a name.
         if remark and (separator == " " or line[remark.start() - 1].isdigit()):
             line = line[: remark.start()]
+        if "'" in line:
+            line = _GEOMETRY.sub(r'"\1"', line)
         if '"' in line and _cells(line, separator)[-1].endswith("\n"):
             raise ValueError(
                 f"Line {number} opens a quotation that it does not close. "
@@ -80,7 +86,6 @@ def read_table(text: str, weight: str | int | None) -> Table:
     # A table that was pasted into a spreadsheet away from its first column.
     while not any(row.cells[0] for row in rows):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
-    notes = [f"separated by {_SEPARATORS.get(separator, repr(separator))}"]
     if comments:
         notes.append(f"{counted(len(comments), 'comment line')} skipped")
     return Table(rows, comments, separator, notes)
