@@ -15,111 +15,20 @@ import nbformat
 import numpy as np
 import pytest
 
+import adaptsync_helpers as ah
+from tests.assignment_answers import OTHER_METHODS, SHORTCUTS, SLIPS
 from tools import assignment_build, assignments
-from tools.assignment_build import MAX_BYTES, build, masters
-from tools.assignment_grading import Limits, grade_folder
-from tools.assignment_masters import instantiate, is_test
-from tools.assignment_runner import mark
+from tools.assignment_build import MAX_BYTES, build, masters, solve
+from tools.assignment_grading import EARLIER, KEY_FILE, PUBLISHED, Limits, grade_folder
+from tools.assignment_masters import instantiate
+from tools.assignment_runner import mark_question
+from tools.assignment_watch import HelperWatch
 
 STUDENTS = Path(__file__).parents[1] / "notebooks/assignments"
 MASTERS = {master.stem[:2]: master for master in masters()}
+FIRST_EDITION = Path(__file__).parent / "assignments_first_edition"
+CLASSES = 30  # seeds in the slow sweep
 each_assignment = pytest.mark.parametrize("number", MASTERS)
-
-# (assignment, question, text of the solution, what a student might write instead)
-MISTAKES = [
-    ("01", "average", "np.exp(-nu * dt)", "np.exp(nu * dt)"),
-    ("01", "average", "np.exp(-nu * dt)", "1 - nu * dt"),
-    ("01", "gain", "r * H, dt, nu), running_average(r * r",
-     "H * H, dt, nu), running_average(r * H"),
-    ("01", "rates", "du + gamma", "du - gamma"),
-    ("01", "rates", "p / q * r", "q / p * r"),
-    ("01", "receive", "dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)", "dt * k1"),
-    ("01", "receive", "(r[k] + r[k + 1]) / 2", "r[k]"),
-    ("01", "acquisition", "cold[:, 3] / cold[:, 4]", "cold[:, 4] / cold[:, 3]"),
-    ("01", "decode", "level > usual", "level > strength"),
-    ("02", "stretching", "d / np.linalg.norm(d), interval", "d, interval"),
-    ("02", "stretching", "np.log(np.linalg.norm(d)) / interval", "np.log(np.linalg.norm(d))"),
-    ("02", "error_bar", "means.std(ddof=1) / np.sqrt(blocks)", "rates.std() / len(rates) ** 0.5"),
-    ("02", "spectrum", "Q, R = np.linalg.qr(D)", "R = np.diag(n := np.hypot.reduce(D)); Q = D / n"),
-    ("02", "master_equation", "= -y[0], -nu", "= y[0], -nu"),
-    ("02", "master_equation", "return J", "return J.T"),
-    ("02", "msf", "master_matrix(y, xi, nu)", "master_matrix(y, xi, nu) * [1, 1, 1, 0]"),
-    ("02", "escape", "np.log(", "np.log10("),
-    ("03", "return_map", "x[0] if t > 1 else 1.0", "x[0]"),
-    ("03", "refine", "np.r_[0, found.x]", "return_map(guess, 5 * n)[0]"),
-    ("03", "census", "for v in others + seen", "for v in seen"),
-    ("03", "average", " / (1 - np.exp(-nu * period))", ""),
-    ("03", "floquet", "periodic_average(point, times[-1], nu)", "1.0"),
-    ("03", "floquet", "np.abs(multipliers).max()", "abs(multipliers.real.max())"),
-    ("03", "surge", "matrices[:, :3, :3]", "matrices[-1:, :3, :3]"),
-    ("03", "surge", "matrices[:, :3, :3]", "matrices"),
-    ("03", "high_quality", "for point, period in orbits", "for point, period in orbits[2:]"),
-    ("03", "predict", '"bubbling" if', '"unstable" if'),
-    ("04", "modes", "k = A.sum(axis=1)", "A = A.T; k = A.sum(axis=1)"),
-    ("04", "modes", "np.abs(alphas - 1).argmin()", "np.isclose(alphas, 1)"),
-    ("04", "coupling", "low / weakest, high / strongest", "low / strongest, high / weakest"),
-    ("04", "worst_mode", "transverse_eigenvalues(A))", "transverse_eigenvalues(A).real)"),
-    ("04", "worst_mode", "(1 - transverse", "(1 + transverse"),
-    ("04", "network", "next(filter(None, attempts))", "np.argwhere(np.tri(14, k=-1))"),
-    ("04", "network", "next(filter(None, attempts))", "[(0, 1), (2, 3)]"),
-    ("04", "scheme", "phi = phis.flat[best]", "phi = 1.95"),
-    ("04", "scheme", "nu = min_nu", "nu = 0.3"),
-]  # fmt: skip
-
-# Right answers that share no method with the solutions: (assignment, questions, code).
-OTHER_METHODS = [
-    ("01", ["average", "gain"], """
-from scipy.signal import lfilter
-def running_average(G, dt, nu):
-    return lfilter([0, -np.expm1(-nu * dt) / nu], [1, -np.exp(-nu * dt)], G).tolist()
-def best_gain(r, H, dt, nu):
-    return np.divide(running_average(r * H, dt, nu), running_average(r**2, dt, nu))
-"""),
-    ("01", ["receive"], """
-from scipy.integrate import solve_ivp
-def receive(t, r, gamma, nu):
-    rates = lambda now, y: receiver_rates(y, np.interp(now, t, r), gamma, nu)
-    return solve_ivp(rates, (t[0], t[-1]), [0, -5, 0, 50, 50], t_eval=t, rtol=1e-6).y.T
-"""),
-    ("02", ["stretching", "msf"], """
-from scipy.integrate import odeint
-def stretching_rates(f, J, start, interval, count):
-    m, k = len(start), len(J(start))
-    def rates(z, t):  # d keeps its length, and its growth is integrated beside it
-        d = z[m:-1]
-        pushed = J(z[:m]) @ d
-        growth = d @ pushed / (d @ d)
-        return np.concatenate([f(z[:m]), pushed - growth * d, [growth]])
-    first = [*start, *np.sqrt(np.arange(1, k + 1)), 0]
-    z = odeint(rates, first, interval * np.arange(count + 1), rtol=1e-6, atol=1e-6)
-    return np.diff(z[:, -1]) / interval
-"""),
-    ("03", ["refine"], """
-def refine(guess, n):  # the period is an unknown, and there is no return map
-    def gap(z):
-        x = [0, z[0], z[1]]
-        return integrate.odeint(lambda x, t: F(x), x, [0, z[2]], mxstep=9999, rtol=1e-11)[-1] - x
-    v, w, period = optimize.fsolve(gap, [guess[1], guess[2], 5.92 * n])
-    return np.array([0, v, w]), period
-"""),
-    ("03", ["average"], """
-def periodic_average(point, period, nu):  # by Fourier series
-    t = np.linspace(0, period, 1024, endpoint=False)
-    square = integrate.odeint(lambda x, t: F(x), point, t)[:, 0] ** 2
-    return np.fft.ifft(np.fft.fft(square) / (nu + 2j * np.pi * np.fft.fftfreq(1024, t[1])))[0].real
-"""),
-    ("04", ["modes", "worst_mode"], """
-def transverse_eigenvalues(A):  # in differences from the node with the least input
-    A, k = np.array(A), np.sum(A, axis=1)
-    P, root = A / np.where(k > 0, k, 1)[:, None], k.argmin()
-    return np.linalg.eigvals(np.delete(np.delete(P - P[root], root, 0), root, 1))
-"""),
-    ("04", ["network", "scheme"], """
-links = [(j, i) for i, j in drawn["witness"]]  # found by pruning the complete graph
-nu, phi = min_nu, 1.4
-gamma = min(np.arange(2, 3, 0.02), key=lambda g: worst_exponent(adjacency(links), g, nu, phi))
-"""),
-]  # fmt: skip
 
 
 def committed(number):
@@ -143,16 +52,64 @@ def built(autograders):
 
 @contextlib.contextmanager
 def rewritten(assignment, code):
-    """The solution's variables after `code`, changed in place so that its functions see them."""
+    """A watch on the solution's variables, changed in place so that its functions see `code`."""
     variables, before = assignment.solved, dict(assignment.solved)
     try:
         with np.errstate(all="ignore"):
             variables["drawn"] = assignment.drawn
-            exec(code, variables)
-            yield variables
+            with HelperWatch(variables, assignment.key["questions"].values()) as watch:
+                for statement in ast.parse(code).body:
+                    exec(ast.unparse(statement), variables)
+            yield watch
     finally:
         variables.clear()
         variables.update(before)
+
+
+def scoring_tests(cells):
+    """Each test that carries points, as (question, function, the names of its arguments)."""
+    for cell in cells:
+        if "question" in cell.metadata:
+            question = cell.metadata.question
+        if "points" in cell.metadata:
+            scope, (test,) = {"np": np, "ah": ah}, ast.parse(cell.source).body
+            exec(cell.source, scope)
+            yield question, scope[test.name], [argument.arg for argument in test.args.args]
+
+
+def passes(test, arguments):
+    try:
+        test(*arguments)
+    except (AssertionError, ValueError, IndexError, TypeError):
+        return False
+    return True
+
+
+def stuck(function):
+    """The best constant there is: the right answer to the first call, for every call."""
+    results = []
+
+    def constant(*arguments, **keywords):
+        if not results:
+            results.append(function(*arguments, **keywords))
+        return results[0]
+
+    return constant
+
+
+def passed_by_a_constant(cells, variables):
+    """The scoring tests that pass although the function that they are about is stuck."""
+    return [
+        test.__name__
+        for _, test, (answer, *given) in scoring_tests(cells)
+        if callable(variables[answer])
+        and passes(test, [stuck(variables[answer]), *map(variables.get, given)])
+    ]
+
+
+def graded(number, folder, autograders):
+    table = grade_folder(number, folder, None, autograders, Limits())
+    return list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
 
 
 def answer_cell(assignment, question):
@@ -216,8 +173,7 @@ def test_solution_scores_full_marks_and_blank_scores_zero(built, autograders, tm
     folder.mkdir()
     shutil.copy(STUDENTS / f"{name}.ipynb", folder / "blank.ipynb")
     shutil.copy(autograders / name / f"autograder/{name}.ipynb", folder / "solution.ipynb")
-    table = grade_folder(number, folder, None, autograders, Limits())
-    blank, solution = csv.DictReader(table.read_text("utf-8-sig").splitlines())
+    blank, solution = graded(number, folder, autograders)
     assert (blank["total"], blank["status"]) == ("0", "graded")
     assert (solution["total"], solution["possible"], solution["notes"]) == ("20", "20", "")
 
@@ -232,25 +188,63 @@ def test_gradescope_zip_has_the_hidden_tests_and_the_package(built, autograders,
 
 
 @pytest.mark.filterwarnings("ignore::scipy.integrate.ODEintWarning")
-@pytest.mark.parametrize(("number", "question", "right", "wrong"), MISTAKES)
-def test_typical_mistake_loses_points(built, number, question, right, wrong):
+@pytest.mark.parametrize(
+    ("number", "question", "right", "wrong", "diagnosis"),
+    [(*place, *slip) for place, slips in SLIPS.items() for slip in slips],
+)
+def test_slip_is_named_and_loses_points(
+    built, autograders, number, question, right, wrong, diagnosis, monkeypatch, capsys
+):
+    """A slip without a diagnosis is a bluff, fitted to the self-check."""
     assignment = built(number)
     source = answer_cell(assignment, question)
     assert source.count(right) == 1
-    with rewritten(assignment, source.replace(right, wrong)) as variables:
-        score, possible, hints = mark(assignment.key["questions"][question]["tests"], variables)
-    assert score < possible and all(hints)
+    setup = next(cell.source for cell in assignment.student.cells if cell.cell_type == "code")
+    monkeypatch.chdir(autograders / assignment.key["name"] / "student")
+    with rewritten(assignment, source.replace(right, wrong)) as watch:
+        variables = watch.variables
+        assert not all(
+            passes(test, map(variables.get, names))
+            for asked, test, names in scoring_tests(assignment.cells)
+            if asked == question
+        )
+        exec(f"{setup}\ngrader.check({question!r})", variables)
+    said = capsys.readouterr().out
+    expected = ["not yet", diagnosis] if diagnosis else ["checks pass"]
+    assert [words for words in expected if words not in said] == [], said
+
+
+@each_assignment
+def test_every_question_has_slips_and_another_method(built, number):
+    questions = set(built(number).key["questions"])
+    assert {question for place, question in SLIPS if place == number} == questions
+    assert {q for place, listed, _ in OTHER_METHODS if place == number for q in listed} == questions
+
+
+@pytest.mark.parametrize(
+    ("number", "question", "use", "code"), SHORTCUTS, ids=[case[1] for case in SHORTCUTS]
+)
+def test_shortcut_through_the_helper_scores_nothing(built, number, question, use, code):
+    entry = built(number).key["questions"][question]
+    with rewritten(built(number), code) as watch:
+        score, (note, *_) = mark_question(entry, watch)
+    assert score == 0 and f"adaptsync_helpers ({use})" in note
+    assert note.endswith(f"would have scored {entry['points']:g}")
 
 
 @pytest.mark.parametrize(
     ("number", "questions", "code"), OTHER_METHODS, ids=[case[1][0] for case in OTHER_METHODS]
 )
 def test_another_method_gets_full_marks(built, number, questions, code):
-    assignment = built(number)
-    with rewritten(assignment, code) as variables:
-        for question in questions:
-            score, possible, hints = mark(assignment.key["questions"][question]["tests"], variables)
-            assert (score, hints) == (possible, [])
+    entries = [built(number).key["questions"][question] for question in questions]
+    with rewritten(built(number), code) as watch:
+        for entry in entries:
+            assert mark_question(entry, watch) == (entry["points"], [])
+
+
+@each_assignment
+def test_no_constant_passes_a_test_of_a_function(built, number):
+    assert passed_by_a_constant(built(number).cells, built(number).solved) == []
 
 
 @each_assignment
@@ -279,31 +273,47 @@ def test_self_check_passes_a_right_answer_and_says_when_it_is_lost(tmp_path, mon
         assert message in capsys.readouterr().out
 
 
+@pytest.mark.slow
+@each_assignment
+def test_other_classes_can_solve_it_but_not_with_constants(built, number):
+    """Nor with the links that suit the present class: the one answer that is no function."""
+    present = built(number)
+    for seed in range(present.key["seed"] + 1, present.key["seed"] + 1 + CLASSES):
+        cells, variables = solve(instantiate(MASTERS[number], seed)[0])
+        for question, test, names in scoring_tests(cells):
+            assert passes(test, map(variables.get, names)), (seed, question)
+            if not callable(variables[names[0]]):
+                assert not passes(test, map(present.solved.get, names)), (seed, question)
+        assert passed_by_a_constant(cells, variables) == [], seed
+
+
 @pytest.mark.parametrize(
-    ("number", "question"), [("01", "acquisition"), ("03", "high_quality"), ("04", "network")]
+    "number", ["04", *(pytest.param(n, marks=pytest.mark.slow) for n in ("01", "02", "03"))]
 )
-def test_last_years_answer_fails_under_a_new_seed(built, number, question):
-    old = built(number)
-    # The answers to two seeds can happen to be close, so ask only that they are not always so.
-    rejected = False
-    for seed in range(old.key["seed"] + 1, old.key["seed"] + 4):
-        cells = iter(instantiate(MASTERS[number], seed)[0])
-        next(cell for cell in cells if cell.metadata.get("question") == question)
-        source = next(c.source for c in cells if is_test(c) and "points" in c.metadata)
-        test = ast.parse(source).body[0]
-        with rewritten(old, source) as variables:
-            try:
-                variables[test.name](*(variables[argument.arg] for argument in test.args.args))
-            except AssertionError:
-                rejected = True
-                break
-    assert rejected
+@pytest.mark.parametrize("key", [pytest.param("its own", marks=pytest.mark.slow), "rebuilt"])
+def test_copy_of_the_first_edition_still_grades(built, tmp_path, number, key):
+    """The copies hold the release's solutions, and the grading files are as it built them."""
+    name, folder = MASTERS[number].stem, tmp_path / "submissions"
+    folder.mkdir()
+    shutil.copy(FIRST_EDITION / f"{name}.json", folder / "solution.ipynb")
+    (old,) = PUBLISHED.glob(f"{name}-edition-1-*.json")
+    (tmp_path / "keys" / name).mkdir(parents=True)
+    # Whatever the seed of the present copies, this class is to have the release's.
+    text = json.dumps(built(number).key | {"seed": 0}) if key == "rebuilt" else old.read_text()
+    (tmp_path / "keys" / name / KEY_FILE).write_text(text)
+    (row,) = graded(number, folder, tmp_path / "keys")
+    note = "edition: 1, marked by its own tests" if key == "rebuilt" else ""
+    assert (row["total"], row["status"], row["notes"]) == ("20", "graded", note)
 
 
 def test_build_keeps_its_seed_and_replaces_nothing_if_unsolved(tmp_path, monkeypatch):
     command = ["build", "01", "--students", str(tmp_path), "--autograders", str(tmp_path / "keys")]
     seed = committed("01").metadata.adaptsync.seed + 1
+    (old,) = PUBLISHED.glob("01_*.json")
+    (tmp_path / "keys" / MASTERS["01"].stem).mkdir(parents=True)
+    shutil.copy(old, tmp_path / "keys" / MASTERS["01"].stem / KEY_FILE)
     assignments.main([*command, "--seed", str(seed)])
+    assert (tmp_path / "keys" / EARLIER / old.name).read_bytes() == old.read_bytes()
     copy = tmp_path / f"{MASTERS['01'].stem}.ipynb"
     before = copy.read_bytes()
     assert without_pictures(nbformat.read(copy, 4).cells) != without_pictures(committed("01").cells)
@@ -311,7 +321,7 @@ def test_build_keeps_its_seed_and_replaces_nothing_if_unsolved(tmp_path, monkeyp
     broken = tmp_path / MASTERS["01"].name
     broken.write_text(MASTERS["01"].read_text("utf-8").replace("(1 - kept) / nu", "dt"), "utf-8")
     monkeypatch.setattr(assignment_build, "masters", lambda: [broken])
-    with pytest.raises(SystemExit, match=f"With seed {seed}, the solution of .* fails average"):
+    with pytest.raises(SystemExit, match=f"With seed {seed}, the solution of .* fails fading_sum"):
         assignments.main(command)
     assert copy.read_bytes() == before
 

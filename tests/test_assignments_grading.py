@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from tools.assignment_grading import (
+    EARLIER,
     KEY_FILE,
     GradingError,
     Limits,
@@ -30,7 +31,10 @@ name = "{0}"
 def test({0}):
     assert {0}() == {1}
 """
-TESTS = {"first": TEST.format("first", 1), "second": TEST.format("second", 2)}
+QUESTIONS = {
+    "first": {"points": 1, "helper": ["Drift"], "tests": TEST.format("first", 1)},
+    "second": {"points": 2, "tests": TEST.format("second", 2)},
+}
 FIRST, SECOND = "def first(): return 1", "def second(): return 2"
 PATIENT = Limits(step_seconds=60)
 
@@ -41,7 +45,7 @@ def notebook(*sources, **metadata):
 
 
 def run(*sources, limits=PATIENT):
-    return run_submission({f"cell {k}": s for k, s in enumerate(sources, 1)}, TESTS, limits)
+    return run_submission({f"cell {k}": s for k, s in enumerate(sources, 1)}, QUESTIONS, limits)
 
 
 def is_gone(pid):
@@ -58,9 +62,8 @@ def is_gone(pid):
 
 @pytest.fixture
 def keys(tmp_path):
-    questions = {name: {"points": k, "tests": TESTS[name]} for k, name in enumerate(TESTS, 1)}
     (tmp_path / "keys/01_task").mkdir(parents=True)
-    key = {"name": "01_task", "seed": 0, "questions": questions}
+    key = {"name": "01_task", "seed": 0, "edition": 3, "questions": QUESTIONS}
     (tmp_path / "keys/01_task" / KEY_FILE).write_text(json.dumps(key))
     return tmp_path / "keys"
 
@@ -109,6 +112,69 @@ def test_an_answer_that_fails_in_the_test_loses_its_question(body):
     grade = run(f"def first(): {body}", SECOND)
     assert (grade.scores.get("first", 0), grade.scores["second"]) == (0, 2)
     assert list(grade.notes) == ["first"]
+
+
+IMPORT = "import adaptsync_helpers as ah\n"
+ONE = "(ah.Network([[0, 1], [1, 0]]).size - 1)"
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        f"def first(): return {ONE}",
+        "from adaptsync_helpers.network.graph import Network as N\n"
+        "def first(): return N([[0, 1], [1, 0]]).size - 1",
+        f"def one(): return {ONE}\nfirst = lambda: one()",
+        f"one = {ONE}\ncopy = one + 0\ndef first(): return copy",
+        f"table = []\nfor k in range(2): table.append({ONE})\ndef first(): return table[0]",
+        f"import functools\n@functools.cache\ndef one(): return {ONE}\none()\n"
+        "def first(): return one()",
+        f"%time one = {ONE}\ndef first(): return one",
+        f"first = (lambda one: lambda: one)({ONE})",
+    ],
+)
+def test_an_answer_that_relies_on_the_helper_is_noted_and_scores_nothing(cell):
+    grade = run(IMPORT, cell, "def second(): return 2 * first()")
+    assert (grade.status, grade.scores) == ("graded", {"first": 0, "second": 2})
+    rule = "relies on adaptsync_helpers (Network), which this question forbids"
+    assert grade.notes == {"first": f"{rule}; it would have scored 1"}
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        f"one = 1\ndef first(): return one\nprint(first(), {ONE})",
+        f"one = {ONE}\ndef first():\n    one = 1\n    return one",
+        f"one = {ONE}\none = 1\ndef first(): return one",
+        f"def first(compare=False): return {ONE} if compare else 1\nfirst(compare=True)",
+        f"%%time\ndef first(): return 1\nprint(first() == {ONE})",
+        f"ones = [1]\nfor k in ones: print({ONE})\ndef first(): return ones[0]",
+        "def first():\n    import adaptsync_helpers.plots, wave\n    return 1",
+        "def first(): return ah.Drift()(0)",
+    ],
+)
+def test_comparing_with_the_helper_or_an_allowed_use_costs_nothing(cell):
+    grade = run(IMPORT, cell, SECOND)
+    assert (grade.scores, grade.notes) == ({"first": 1, "second": 2}, {})
+
+
+def test_an_earlier_edition_is_marked_by_its_own_tests_if_it_has_the_seed(keys, folder):
+    (keys / EARLIER).mkdir()
+    questions = {"old": {"tests": TEST.format("old", 1)}, "second": QUESTIONS["second"]}
+    for seed in (0, 5):
+        key = {"name": "01_task", "seed": seed, "questions": questions}
+        (keys / EARLIER / f"01_task-edition-1-seed-{seed}.json").write_text(json.dumps(key))
+    stamps = {"early": {"seed": 0}, "last_year": {"seed": 5}, "lost": {"seed": 0, "edition": 2}}
+    for name, stamp in stamps.items():
+        text = notebook("def old(): return 1", SECOND, adaptsync=stamp | {"master": "abc"})
+        (folder / name).write_text(text)
+    found = rows(grade_folder("01", folder, None, keys, PATIENT))
+    assert {name: (row["first"], row["status"]) for name, row in found.items()} == {
+        "early": ("1", "graded"),
+        "last_year": ("0", "wrong copy"),
+        "lost": ("0", "wrong copy"),
+    }
+    assert found["lost"]["notes"].startswith("edition: 2, but grading 3")
 
 
 def test_total_time_is_limited():

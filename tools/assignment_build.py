@@ -19,13 +19,12 @@ import nbformat
 from nbformat import NotebookNode, v4
 from otter.assign import main as otter_assign
 
-from tools.assignment_grading import KEY_FILE
-from tools.assignment_masters import MASTERS, instantiate, is_test, otter_master
+from tools.assignment_grading import EARLIER, KEY_FILE, identity
+from tools.assignment_masters import EDITION, MASTERS, instantiate, is_test, otter_master
 from tools.assignment_runner import mark
+from tools.assignment_watch import PACKAGE
 from tools.build_notebooks import MAX_BYTES, METADATA, ROOT, digest
 from tools.shrink_png import shrink_png
-
-PACKAGE = "adaptsync_helpers"
 
 
 class BuildError(Exception):
@@ -101,20 +100,22 @@ def run_otter(name: str, cells: list[NotebookNode], stamp: dict[str, Any], folde
 
 def build(master: Path, seed: int, folder: Path) -> Built:
     """Build one assignment into the new `folder`, and check that its solution gets full marks."""
-    name, stamp = master.stem, {"seed": seed, "master": digest(master.read_text("utf-8"))}
+    name, stamp = master.stem, {"seed": seed, "edition": EDITION}
     cells, drawn = instantiate(master, seed)
     cells, solved = solve(cells)
-    run_otter(name, cells, stamp, folder)
+    run_otter(name, cells, stamp | {"master": digest(master.read_text("utf-8"))}, folder)
 
     tests = nbformat.read(folder / f"autograder/{name}.ipynb", 4).metadata.otter.tests
-    key: dict[str, Any] = {"name": name, "seed": seed, "questions": {}}
-    for question in (cell.metadata.question for cell in cells if "question" in cell.metadata):
+    key: dict[str, Any] = {"name": name, **stamp, "questions": {}}
+    for heading in (cell.metadata for cell in cells if "question" in cell.metadata):
+        question = heading.question
         _, possible, failures = mark(tests[question], solved)
         if failures:
             raise BuildError(
                 f"With seed {seed}, the solution of {name} fails {question}: {failures}"
             )
-        key["questions"][question] = {"points": possible, "tests": tests[question]}
+        rule = {"helper": heading.helper} if "helper" in heading else {}
+        key["questions"][question] = {"points": possible, **rule, "tests": tests[question]}
     (folder / KEY_FILE).write_text(json.dumps(key, indent=1), "utf-8")
 
     copy = folder / f"student/{name}.ipynb"
@@ -135,6 +136,15 @@ def present_seed(copy: Path) -> int:
         return json.loads(copy.read_bytes())["metadata"]["adaptsync"]["seed"]
     except (ValueError, KeyError):
         raise BuildError(f"Cannot read the seed in {copy}. Name one, as in SEED=0.") from None
+
+
+def keep_earlier_edition(path: Path, shelf: Path) -> None:
+    """Copies that are already with the students need the grading file that was built with them."""
+    with contextlib.suppress(FileNotFoundError, ValueError):
+        old = identity(json.loads(path.read_bytes()))
+        if old["edition"] != EDITION:
+            shelf.mkdir(exist_ok=True)
+            shutil.copy(path, shelf / "{name}-edition-{edition}-seed-{seed}.json".format(**old))
 
 
 def build_all(names: Sequence[str], seed: int | None, students: Path, autograders: Path) -> None:
@@ -163,6 +173,7 @@ def build_all(names: Sequence[str], seed: int | None, students: Path, autograder
                 flush=True,
             )
         for name in (master.stem for master in chosen):
+            keep_earlier_edition(autograders / name / KEY_FILE, autograders / EARLIER)
             shutil.rmtree(autograders / name, ignore_errors=True)
             shutil.copytree(Path(scratch, name), autograders / name)
             shutil.copy(autograders / name / f"student/{name}.ipynb", students)

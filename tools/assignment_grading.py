@@ -17,6 +17,9 @@ from typing import Any
 import psutil
 
 KEY_FILE = "grading.json"
+# Grading files of earlier editions: those that a build replaced, and those of the published copies.
+EARLIER = "earlier"
+PUBLISHED = Path(__file__).resolve().parents[1] / "notebooks/assignments/masters" / EARLIER
 MAX_FILE_BYTES = 100_000_000
 # A fork server imports these once, which saves seconds on every submission.
 PRELOADED = ["tools.assignment_runner", "adaptsync_helpers", "matplotlib.pyplot", "scipy.integrate"]
@@ -134,7 +137,7 @@ def watch(
         worker.join()
 
 
-def run_submission(cells: dict[str, str], tests: dict[str, str], limits: Limits) -> Grade:
+def run_submission(cells: dict[str, str], tests: dict[str, Any], limits: Limits) -> Grade:
     """A step that hangs or crashes is dropped and the rest run again, so it costs only itself."""
     grade, context = Grade(), process_context()
     cells, tests, deadline = dict(cells), dict(tests), None
@@ -154,26 +157,47 @@ def run_submission(cells: dict[str, str], tests: dict[str, str], limits: Limits)
             grade.status = "unfinished"
             break
         cells.pop(step, None)
-        tests = {name: code for name, code in tests.items() if name not in {step, *grade.scores}}
+        tests = {name: test for name, test in tests.items() if name not in {step, *grade.scores}}
     return grade
 
 
-def grade_file(path: Path, key: dict[str, Any], limits: Limits) -> Grade:
+def identity(key: dict[str, Any]) -> dict[str, Any]:
+    """What a copy must share with its grading file. The first edition did not state its number."""
+    return {"name": key["name"], "seed": key["seed"], "edition": key.get("edition", 1)}
+
+
+def stated_identity(metadata: dict[str, Any]) -> dict[str, Any]:
+    """As much of its identity as a submission still carries."""
+    stamp, otter = (
+        section if isinstance(section, dict) else {}
+        for section in map(metadata.get, ("adaptsync", "otter"))
+    )
+    stated = {"name": otter.get("assignment_name"), "seed": stamp.get("seed")}
+    stated["edition"] = stamp.get("edition", 1) if "master" in stamp else None
+    return {entry: value for entry, value in stated.items() if value is not None}
+
+
+def grade_file(
+    path: Path, key: dict[str, Any], earlier: list[dict[str, Any]], limits: Limits
+) -> Grade:
+    """A copy of an earlier edition, with this class's seed, is marked by its own tests."""
     try:
         cells, metadata = read_submission(path)
     except (OSError, ValueError) as error:
         return Grade("unreadable", notes={"file": getattr(error, "strerror", None) or str(error)})
-    grade = run_submission(
-        cells, {name: q["tests"] for name, q in key["questions"].items()}, limits
-    )
-    for section, entry, ours in [
-        ("adaptsync", "seed", "seed"),
-        ("otter", "assignment_name", "name"),
-    ]:
-        stored = metadata.get(section)
-        if isinstance(stored, dict) and stored.get(entry, key[ours]) != key[ours]:
+    stated = stated_identity(metadata)
+    wanted = identity(key) | {"edition": stated.get("edition")}
+    fits = (other for other in (key, *earlier) if identity(other) == wanted == wanted | stated)
+    used = next(fits, key)
+    grade = run_submission(cells, used["questions"], limits)
+    if used is not key:
+        columns = dict(zip(used["questions"], key["questions"], strict=True))
+        grade.scores = {columns[question]: score for question, score in grade.scores.items()}
+        grade.notes = {"edition": f"{wanted['edition']}, marked by its own tests"} | grade.notes
+    for entry, ours in identity(used).items():
+        if stated.get(entry, ours) != ours:
             grade.status = "wrong copy"
-            grade.notes = {ours: f"{stored[entry]}, but grading {key[ours]}"} | grade.notes
+            grade.notes = {entry: f"{stated[entry]}, but grading {ours}"} | grade.notes
     return grade
 
 
@@ -186,6 +210,14 @@ def read_key(name: str, autograders: Path) -> dict[str, Any]:
         known = ", ".join(key.parent.name for key in keys)
         raise GradingError(f"{name!r} does not name one assignment. Choose from {known}.")
     return json.loads(matches[0].read_bytes())
+
+
+def earlier_keys(key: dict[str, Any], autograders: Path) -> list[dict[str, Any]]:
+    """The instructor's own come first. Their questions must fill the same columns as `key`'s."""
+    folders = autograders / EARLIER, PUBLISHED
+    paths = [path for folder in folders for path in sorted(folder.glob(f"{key['name']}-*.json"))]
+    keys = [json.loads(path.read_bytes()) for path in paths]
+    return [other for other in keys if len(other["questions"]) == len(key["questions"])]
 
 
 def submissions(folder: Path, table: Path) -> list[Path]:
@@ -215,6 +247,7 @@ def grade_folder(
 ) -> Path:
     """Write one row per file, as soon as it is graded. Returns the CSV's path."""
     key = read_key(name, autograders)
+    earlier = earlier_keys(key, autograders)
     table = table or folder.resolve().parent / f"grades_{key['name']}.csv"
     paths, questions = submissions(folder, table), key["questions"]
     possible = sum(question["points"] for question in questions.values())
@@ -228,7 +261,7 @@ def grade_folder(
         rows = csv.writer(file)
         rows.writerow(["file", "total", "possible", *questions, "status", "notes"])
         for path in paths:
-            grade = grade_file(path, key, limits)
+            grade = grade_file(path, key, earlier, limits)
             scores = [grade.scores.get(question, 0) for question in questions]
             label = plain(path.relative_to(folder).as_posix())
             notes = plain(" | ".join(f"{step}: {note}" for step, note in grade.notes.items()))

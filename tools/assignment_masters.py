@@ -16,13 +16,16 @@ import jupytext
 from nbformat import NotebookNode, v4
 
 MASTERS = Path(__file__).resolve().parents[1] / "notebooks/assignments/masters"
+# Raise this when answers written in the present student copies would no longer fit the tests.
+EDITION = 2
 HOW_TO_WORK = """\
 ## How to work
 
 Replace each `...` with your code, keeping the names and arguments. Then run the `grader.check`
-cell below it, which gives a hint if something is wrong. Marking uses further cases, so a passed
-self-check is encouragement, not proof. A cell that draws a figure works once the answers above it
-do, and the picture to expect follows it. Details of chaotic curves will differ from yours.
+cell below it, which gives a hint if something is wrong. Marking calls your functions on inputs that
+you have not seen, so a passed self-check is encouragement, not proof. A cell that draws a figure
+works once the answers above it do, and the picture to expect follows it. Details of chaotic curves
+will differ from yours.
 
 Before you hand in this file, restart the kernel and run all cells. None should take more than a
 minute. Marking sees each name as the last cell leaves it, so give your experiments new names."""
@@ -95,6 +98,7 @@ def otter_cells(cells: list[NotebookNode]) -> list[NotebookNode]:
                 raise ValueError(f"This test follows no question:\n{run[0].source}")
             points = sum(cell.metadata.get("points", 0) for cell in run)
             heading.source = heading.source.replace("\n", f" ({points} points)\n", 1)
+            heading.metadata.pop("helper", None)
             body = result[opened:] + block("TESTS", [otter_test(cell) for cell in run])
             result[opened:] = block("QUESTION", body, f"\nname: {heading.metadata.pop('question')}")
             heading = None

@@ -1,5 +1,6 @@
 """Run one submission and its tests. This is the process in which a student's code lives."""
 
+import ast
 import importlib
 import os
 import sys
@@ -10,6 +11,8 @@ from typing import Any
 from IPython.core.interactiveshell import InteractiveShell
 from otter.test_files.exception_test import ExceptionTestFile
 from traitlets.config import Config
+
+from tools.assignment_watch import PACKAGE, HelperWatch
 
 
 class Shell(InteractiveShell):
@@ -33,6 +36,21 @@ def mark(tests: str, variables: dict[str, Any]) -> tuple[float, float, list[str]
     return question.score, question.possible, [case.failure_message for case in failed]
 
 
+def mark_question(question: dict[str, Any], watch: HelperWatch) -> tuple[float, list[str]]:
+    """The score and the hints for an entry of a grading file, whose rule on the helper applies."""
+    tests = [
+        node for node in ast.parse(question["tests"]).body if isinstance(node, ast.FunctionDef)
+    ]
+    watch.begin(argument.arg for test in tests for argument in test.args.args)
+    with watch:
+        score, _, hints = mark(question["tests"], watch.variables)
+    allowed = question.get("helper")
+    if allowed is not None and (forbidden := sorted(watch.used.difference(allowed))):
+        rule = f"relies on {PACKAGE} ({', '.join(forbidden)}), which this question forbids"
+        return 0, [f"{rule}; it would have scored {score:g}", *hints]
+    return score, hints
+
+
 def isolate(folder: str) -> None:
     """Keep accidents local: no terminal, no windows, no files beside the submissions."""
     if hasattr(os, "setsid"):
@@ -47,21 +65,23 @@ def isolate(folder: str) -> None:
     importlib.import_module("matplotlib").use("agg")
 
 
-def run(cells: dict[str, str], questions: dict[str, str], folder: str, grader: Connection) -> None:
+def run(cells: dict[str, str], questions: dict[str, Any], folder: str, grader: Connection) -> None:
     """Announce each step before it starts, so that the grader knows which one hung or crashed."""
     isolate(folder)
     shell = Shell.instance(config=Config(HistoryManager={"enabled": False}))
     shell.user_ns["grader"] = SimpleNamespace(check=lambda question: None)
+    watch = HelperWatch(shell.user_ns, questions.values())
     for step, source in cells.items():
         grader.send(("start", step, None))
-        result = shell.run_cell(source)
+        with watch:
+            result = shell.run_cell(source)
         if not result.success:
             error = result.error_before_exec or result.error_in_exec
             grader.send(("note", step, f"raised {type(error).__name__}"))
-    for step, tests in questions.items():
+    for step, question in questions.items():
         grader.send(("start", step, None))
         try:
-            score, _, hints = mark(tests, shell.user_ns)
+            score, hints = mark_question(question, watch)
         except BaseException as error:  # otter lets SystemExit through
             score, hints = 0, [f"raised {type(error).__name__}"]
         grader.send(("score", step, score))

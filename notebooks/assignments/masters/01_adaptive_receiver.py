@@ -6,7 +6,7 @@
 # locks on to the sender from that recording alone, and then use it to read a message that is
 # written in the channel's strength and is invisible to the eye.
 #
-# **Goals.** Turn a weighted average into a recursion; get the gain from least squares; drive a
+# **Goals.** Turn a fading sum into a recursion; get the gain from least squares; drive a
 # differential equation with sampled data; use synchrony as a measuring instrument.
 #
 # **Prerequisites.** [Chapter 01](../01_model.ipynb), numpy arrays, and one way to integrate an
@@ -37,15 +37,26 @@ def exact(t: np.ndarray, *setting: float) -> np.ndarray:
     return solve_ivp(pair, (0, t[-1]), start, t_eval=t, args=setting, rtol=1e-9, atol=1e-9).y[3:]
 
 
-*_, p, q = exact(np.linspace(0, 60, 1201), gamma, nu, strength)
+def cold_start(A: float, gamma: float, nu: float) -> float:
+    *_, p, q = exact(np.linspace(0, 60, 1201), gamma, nu, A)
+    return float(np.abs(p / q * A - 1).mean())
+
+
+# Settings (A, gamma, nu) that only the hidden tests use: a weak channel and a strong one.
+weak = rng.uniform([0.6, 1.5, 0.2], [0.75, 2.5, 0.5]).round(3).tolist()
+strong = rng.uniform([1.1, 1.1, 0.2], [1.2, 1.5, 0.3]).round(3).tolist()
+moments = np.array([1.0, 5.0, 20.0])
+mixed = rng.permutation([0, 1, *rng.integers(2, size=rng.integers(3, 6))]).tolist()
 DRAWN = {
     "c": c,
     "gamma": gamma,
     "nu": nu,
     "strength": strength,
-    "path": exact(np.array([1.0, 5.0, 20.0]), 1.2, 0.25, 1.3).T.round(5).tolist(),
-    "acquisition": float(np.abs(p / q * strength - 1).mean()),
-    "messages": [rng.permutation([0, 0, 0, 1, 1, 1]).tolist() for _ in range(2)],
+    "unseen": int(rng.integers(2**32)),
+    "paths": [(A, g, n, exact(moments, g, n, A).T.round(5).tolist()) for A, g, n in (weak, strong)],
+    "example": round(cold_start(0.8, 1.5, 0.5), 4),
+    "cold_starts": [(*setting, cold_start(*setting)) for setting in (weak, strong)],
+    "messages": [(mixed, weak[0] + 0.1), ([int(rng.integers(2))] * 3, strong[0])],
 }
 
 # %% [markdown]
@@ -83,10 +94,10 @@ def transmit(A: Callable, duration: float, start: tuple = (0, -8, 0)) -> tuple:
     return t, A(t) * u, u
 
 
-# %% [markdown] question="average"
+# %% [markdown] question="fading_sum"
 # ## 1. A memory that fades
 #
-# The receiver remembers a signal $G$ through the weighted sum
+# The receiver remembers a signal $G$ through the *fading sum*
 #
 # $$\langle G\rangle_\nu(t) = \int_0^t G(t')\,e^{-\nu (t - t')}\,dt' .$$
 #
@@ -96,33 +107,46 @@ def transmit(A: Callable, duration: float, start: tuple = (0, -8, 0)) -> tuple:
 
 
 # %% tags=["answer"]
-def running_average(G: np.ndarray, dt: float, nu: float) -> np.ndarray:
+def fading_sum(G: np.ndarray, dt: float, nu: float) -> np.ndarray:
     """<G> at the times 0, dt, 2 dt, ...: an array as long as G, which starts with 0."""
     # BEGIN SOLUTION
     kept = np.exp(-nu * dt)
-    average = np.zeros(len(G))
+    total = np.zeros(len(G))
     for k in range(len(G) - 1):
-        average[k + 1] = kept * average[k] + G[k] * (1 - kept) / nu
-    return average
+        total[k + 1] = kept * total[k] + G[k] * (1 - kept) / nu
+    return total
     # END SOLUTION
 
 
 # %% tags=["check"]
-def test_constant(running_average):
+def test_constant(fading_sum):
     """For G = 1 the integral is (1 - exp(-nu t)) / nu. Old values must shrink at each step, and the newest interval must be integrated exactly."""
-    found = running_average(np.ones(30), 0.5, 0.8)
+    found = fading_sum(np.ones(30), 0.5, 0.8)
     assert np.shape(found) == (30,), "Return one value for each sample."
+    assert abs(found[-1]) < 10, "Old values grow instead of fading. Check the exponent's sign."
+    assert abs(found[-1] - 1) > 0.01, "This is an average. The fading sum settles at 1 / nu."
+    assert not np.isclose(found[1], 0.5), "G dt leaves out the fading within the newest interval."
+    assert not np.isclose(found[2] / found[1], 1.6), "1 - nu dt only approximates the fading."
     assert np.allclose(found, (1 - np.exp(-0.4 * np.arange(30))) / 0.8), "G = 1 comes out wrong."
 
 
+# %% tags=["check"]
+def test_pulse(fading_sum):
+    """G[k] acts from time k dt onwards, so it first shows in the sum at sample k + 1."""
+    found = fading_sum(np.array([0.0, 0.0, 1.0, 0.0, 0.0]), 0.5, 0.8)
+    assert np.allclose(found[:3], 0), "A pulse shows in the sum before it has acted."
+    assert found[3] > 0, "A pulse shows in the sum too late."
+
+
 # %% points=3
-def test_any_signal(running_average):
+def test_any_signal(fading_sum):
     """The recursion must equal the integral for any signal, with G[k] acting after time k dt."""
-    G = np.random.default_rng(1).normal(size=50)
+    rng = np.random.default_rng(DRAWN["unseen"])
+    G = rng.normal(size=50)
     age = np.subtract.outer(np.arange(50), np.arange(50))
-    for dt, rate in [(0.05, 0.3), (1.0, 2.5)]:
+    for dt, rate in [(0.05, rng.uniform(0.2, 0.6)), (1.0, rng.uniform(2, 3))]:
         weights = (age > 0) * np.exp(-rate * dt * age.clip(0)) * np.expm1(rate * dt) / rate
-        assert np.allclose(running_average(G.copy(), dt, rate), weights @ G, atol=1e-6)
+        assert np.allclose(fading_sum(G.copy(), dt, rate), weights @ G, atol=1e-6)
 
 
 # %% [markdown] question="gain"
@@ -138,7 +162,7 @@ def test_any_signal(running_average):
 def best_gain(r: np.ndarray, H: np.ndarray, dt: float, nu: float) -> np.ndarray:
     """The least-squares sigma at each sample."""
     # BEGIN SOLUTION
-    p, q = running_average(r * H, dt, nu), running_average(r * r, dt, nu)
+    p, q = fading_sum(r * H, dt, nu), fading_sum(r * r, dt, nu)
     return np.divide(p, q, out=np.ones(len(r)), where=q > 0)
     # END SOLUTION
 
@@ -147,19 +171,33 @@ def best_gain(r: np.ndarray, H: np.ndarray, dt: float, nu: float) -> np.ndarray:
 def test_undoes_the_channel(best_gain):
     """If r = 4 H, the gain must be 1/4. Expand the square, and set its derivative in sigma to zero."""
     H = np.cos(0.1 * np.arange(200))
-    assert np.allclose(best_gain(4 * H, H, 0.1, 0.5)[1:], 0.25), "The gain is not 1/4."
+    found = best_gain(4 * H, H, 0.1, 0.5)[1:]
+    assert not np.allclose(found, 4), "This is the channel's strength. The gain is its inverse."
+    assert np.allclose(found, 0.25), "The gain is not 1/4."
+
+
+# %% tags=["check"]
+def test_interference(best_gain):
+    """Here r is H plus an unrelated signal of the same power. Amplifying r amplifies that too, so the best gain is only 1/2."""
+    t = 0.1 * np.arange(2000)
+    found = best_gain(np.cos(t) + np.sin(3 * t), np.cos(t), 0.1, 0.02)[-1]
+    assert abs(found - 1) > 0.03, "You fit H to r. The square to minimise has sigma beside r."
+    assert abs(found - 0.71) > 0.03, "You match the powers of sigma r and H, not the signals."
+    assert abs(found - 0.5) < 0.03, f"The gain is {found:.3g}. Take the sums first, then divide."
 
 
 # %% points=3
 def test_is_least_squares(best_gain):
     """When r is not a multiple of H, the gain must still minimise the weighted squared error."""
-    H, noise = np.random.default_rng(2).normal(size=(2, 300))
-    r = 0.7 * H + noise
-    found = best_gain(r.copy(), H.copy(), 0.1, 0.4)
-    for k in (20, 150, 299):
-        root = np.exp(0.02 * np.arange(k))
-        best = np.linalg.lstsq((root * r[:k])[:, None], root * H[:k])[0][0]
-        assert abs(found[k] - best) < 1e-6
+    rng = np.random.default_rng(DRAWN["unseen"])
+    for dt, rate in rng.uniform([0.05, 0.2], [0.2, 0.6], (2, 2)):
+        H, noise = rng.normal(size=(2, 300))
+        r = 0.7 * H + noise
+        found = best_gain(r.copy(), H.copy(), dt, rate)
+        for k in (20, 150, 299):
+            root = np.exp(rate * dt * np.arange(k) / 2)
+            best = np.linalg.lstsq((root * r[:k])[:, None], root * H[:k])[0][0]
+            assert abs(found[k] - best) < 1e-6
 
 
 # %% [markdown] question="rates"
@@ -171,7 +209,7 @@ def test_is_least_squares(best_gain):
 # $$\dot x = F(x) + \gamma\,(\sigma r - u)\begin{pmatrix}1\\0\\0\end{pmatrix},
 # \qquad \sigma = \frac{p}{q}.$$
 #
-# Here $p$ and $q$ are the two running averages of question 2. Differentiate the integral in
+# Here $p$ and $q$ are the two fading sums of question 2. Differentiate the integral in
 # question 1 to find $\dot p$ and $\dot q$, and write the rates of all five variables.
 
 
@@ -190,21 +228,27 @@ def test_pull(receiver_rates, F):
     """The coupling acts on u alone. It vanishes when sigma r = u, and pushes u up when sigma r is larger."""
     y = np.array([2.0, -3.0, 0.5, 10.0, 20.0])
     assert np.shape(receiver_rates(y, 4.0, 3.0, 0.5)) == (5,), "Return five rates."
-    assert np.allclose(receiver_rates(y, 4.0, 3.0, 0.5)[:3], F(y[:3])), "Synchrony is disturbed."
-    assert receiver_rates(y, 6.0, 3.0, 0.5)[0] > F(y[:3])[0], "u is not pulled towards sigma r."
+    pull, other = (receiver_rates(y, r, 3.0, 0.5)[:3] - F(y[:3]) for r in (4.0, 6.0))
+    assert not np.isclose(pull[0], 18), "The gain is upside down: sigma is p / q."
+    assert np.allclose(pull, 0), "Synchrony is disturbed."
+    assert other[0] > 0, "u is pushed away from sigma r. Check the coupling's sign."
+    assert np.allclose(other, [3, 0, 0]), "The pull must use the gamma that is passed in."
 
 
 # %% tags=["check"]
 def test_forgetting(receiver_rates):
-    """With no signal, p and q only decay, at the rate nu."""
-    found = receiver_rates(np.array([2.0, -3.0, 0.5, 10.0, 20.0]), 0.0, 3.0, 0.5)
-    assert np.allclose(found[3:], [-5, -10]), f"At r = 0 the rates of p and q are {found[3:]}."
+    """The rate of a fading sum is its signal, less nu times the sum. With no signal, p and q only decay."""
+    y = np.array([2.0, -3.0, 0.5, 10.0, 20.0])
+    silent, heard = (np.array(receiver_rates(y, r, 3.0, 0.8)[3:]) for r in (0.0, 3.0))
+    assert not np.allclose(heard - silent, [4.8, 7.2]), "A fading sum's signal has no factor nu."
+    assert np.allclose(heard - silent, [6, 9]), "p or q sums the wrong product."
+    assert np.allclose(silent, [-8, -16]), f"At r = 0, nu = 0.8 the rates of p and q are {silent}."
 
 
 # %% points=4
 def test_all_rates(receiver_rates):
     """All five rates must be right away from synchrony, for the gamma and nu that are passed in."""
-    for u, v, w, p, q, r, g, n in np.random.default_rng(3).uniform(0.5, 5, (5, 8)):
+    for u, v, w, p, q, r, g, n in np.random.default_rng(DRAWN["unseen"]).uniform(0.5, 5, (5, 8)):
         flow = [-v - w + g * (p * r / q - u), u + 0.2 * v, 0.2 + (u - DRAWN["c"]) * w]
         found = receiver_rates(np.array([u, v, w, p, q]), r, g, n)
         assert np.allclose(found, [*flow, u * r - n * p, r**2 - n * q])
@@ -245,24 +289,30 @@ def test_locks_on(receive, transmit):
     t, r, u = transmit(lambda t: 0.8, 200)
     y = receive(t, r, 2.0, 0.4)
     assert np.shape(y) == (len(t), 5), f"The shape is {np.shape(y)}, not {(len(t), 5)}."
-    error = np.abs(y[-400:, 0] - u[-400:]).mean()
+    assert np.allclose(y[0], [0, -5, 0, 50, 50]), "The first row must be the given start."
+    miss = y[-400:, 0] - u[-400:]
+    delay = -np.polyfit(np.gradient(u, t)[-400:], miss, 1)[0]
+    assert not 0.005 < abs(delay) < 0.1, f"u is out of step by {delay:.2g}. Interpolate r."
+    error = np.abs(miss).mean()
     assert error < 0.02, f"At the end, u is still off by {error:.2g} on average."
 
 
 # %% points=3
 def test_path(receive, transmit):
     """The receiver must follow the exact solution from the given start, for any gamma and nu."""
-    t, r, _ = transmit(lambda t: 1.3, 20)
-    found = np.asarray(receive(t, r, 1.2, 0.25))[[20, 100, 400]]
-    assert np.allclose(found, DRAWN["path"], rtol=0.01, atol=0.02)
+    for A, g, n, path in DRAWN["paths"]:
+        t, r, _ = transmit(lambda t, A=A: A, 20)
+        found = np.asarray(receive(t, r, g, n))[[20, 100, 400]]
+        assert np.allclose(found, path, rtol=0.01, atol=0.02)
 
 
 # %% points=2
 def test_tracks_drift(receive, transmit):
-    """The gain must follow a channel that drifts."""
-    t, r, _ = transmit(lambda t: 1 + t / 3000, 250, (3, -6, 0))
-    y = np.asarray(receive(t, r, 2.0, 0.4))
-    assert np.median(np.abs(y[:, 3] / y[:, 4] * (1 + t / 3000) - 1)[t > 120]) < 0.02
+    """The gain must follow a channel that drifts, up or down."""
+    for slope in np.random.default_rng(DRAWN["unseen"]).uniform(2e-4, 3e-4, 2) * [1, -1]:
+        t, r, _ = transmit(lambda t, slope=slope: 1 + slope * t, 200, (3, -6, 0))
+        y = np.asarray(receive(t, r, 2.0, 0.4))
+        assert np.median(np.abs(y[:, 3] / y[:, 4] * (1 + slope * t) - 1)[t > 120]) < 0.02
 
 
 # %% [markdown]
@@ -284,27 +334,36 @@ plt.show()
 # %% [markdown] question="acquisition"
 # ## 5. The cost of a cold start
 #
-# Let the channel hold your class's `strength` for 60 time units, with the sender's default start.
-# Set `acquisition_error` to the time average of $|\sigma A - 1|$ over that run, with your class's
-# `gamma` and `nu`. It is marked to 3%.
+# Let the channel hold a strength $A$ for 60 time units, with the sender's default start. Return the
+# time average of $|\sigma A - 1|$ over that run. It is marked to 3%. Then try your class's
+# `strength`, `gamma` and `nu`. Does a stronger coupling lower the cost?
+
 
 # %% tags=["answer"]
-# BEGIN SOLUTION NO PROMPT
-cold = receive(*transmit(lambda t: strength, 60)[:2], gamma, nu)
-# END SOLUTION
-acquisition_error = np.abs(cold[:, 3] / cold[:, 4] * strength - 1).mean()  # SOLUTION
+def acquisition_error(A: float, gamma: float, nu: float) -> float:
+    """The mean relative error of the gain over the first 60 time units."""
+    # BEGIN SOLUTION
+    t, r, _ = transmit(lambda t: A, 60)
+    cold = receive(t, r, gamma, nu)
+    return np.abs(cold[:, 3] / cold[:, 4] * A - 1).mean()
+    # END SOLUTION
 
 
 # %% tags=["check"]
-def test_plausible(acquisition_error):
-    """Give one number. The error starts at 1 - strength and shrinks, so its average lies below that."""
-    assert 0 < float(acquisition_error) < 1 - DRAWN["strength"], "The value is out of range."
+def test_weak_channel(acquisition_error):
+    """At A = 0.8 the error starts at 0.2 and shrinks. Average its size over all samples, with the A, gamma and nu that are passed in."""
+    found, right = float(acquisition_error(0.8, 1.5, 0.5)), DRAWN["example"]
+    assert found > 0, "The error is negative. Take its size before you average."
+    assert found < 0.2, "The error is above its starting value. Is sigma upside down?"
+    assert found > 0.7 * right, "This is too small. Average over the whole run, not its end."
+    assert abs(found / right - 1) < 0.03, f"You find {found:.3g}, not {right:.3g}."
 
 
 # %% points=2
-def test_value(acquisition_error):
-    """The average must be right to 3% for this class's parameters."""
-    assert abs(acquisition_error / DRAWN["acquisition"] - 1) < 0.03
+def test_other_channels(acquisition_error):
+    """The average must be right to 3% for any channel, gamma and nu."""
+    for *setting, right in DRAWN["cold_starts"]:
+        assert abs(acquisition_error(*setting) / right - 1) < 0.03
 
 
 # %% [markdown] question="decode"
@@ -344,14 +403,24 @@ def test_short_message(decode, transmit, channel):
     """Compare the late part of each bit with the late part of the opening 180 time units. The opening itself holds no bits."""
     t, r, _ = transmit(channel([1, 0, 0], 0.9), 360)
     found = list(decode(t, r))
+    assert len(found) == 3, f"You read {len(found)} bits of 3. The opening holds none."
+    assert found != [0, 1, 1], "Every bit is flipped. A stronger channel has a smaller sigma."
+    assert len(set(found)) == 2, "All bits read alike. Measure the usual strength from the opening."
     assert found == [1, 0, 0], f"The message was [1, 0, 0], but you read {found}."
+
+
+# %% tags=["check"]
+def test_one_sided_message(decode, transmit, channel):
+    """A message need not hold both kinds of bit, so only the opening tells you the usual strength."""
+    t, r, _ = transmit(channel([1, 1], 1.0), 300)
+    assert list(decode(t, r)) == [1, 1], "[1, 1] is misread. Do you compare bits with each other?"
 
 
 # %% points=3
 def test_other_messages(decode, transmit, channel):
-    """Other messages must be read too, on channels of another usual strength."""
-    for bits, usual in zip(DRAWN["messages"], (0.75, 1.15), strict=True):
-        t, r, _ = transmit(channel(bits, usual), 540, (2, -7, 0))
+    """Other messages must be read too, of any length, on channels of another usual strength."""
+    for bits, usual in DRAWN["messages"]:
+        t, r, _ = transmit(channel(bits, usual), 180 + 60 * len(bits), (2, -7, 0))
         assert list(decode(t, r)) == bits
 
 

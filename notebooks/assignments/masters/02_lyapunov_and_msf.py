@@ -12,28 +12,42 @@
 # [03](../03_master_stability.ipynb), Jacobians, and the QR factorisation.
 #
 # **Points.** 20, for about two hours of work. Use numpy and scipy freely. Use `adaptsync_helpers`
-# only to compare with, not in your answers.
+# only to compare with: an answer that relies on it scores nothing.
 
 # %% tags=["draw"]
 import numpy as np
 
-import adaptsync_helpers as ah
+from adaptsync_helpers import msf as reference_msf
+from adaptsync_helpers import rossler
 
 SEED = 0
 rng = np.random.default_rng([SEED, 2])
 c = float(rng.choice([6.2, 6.3, 6.4, 6.5, 7.0, 7.2, 7.3, 7.4, 7.5]))  # clear of periodic windows
-gamma, nu = rng.uniform([9, 0.5], [14, 1.0]).round(2).tolist()
+nu = round(rng.uniform(0.5, 1.0), 2)
 
-# An answer is one short chaotic run, so it is allowed six times the scatter of such runs.
-xis, nus = [0.0, 1.5, 7.0, 8.0], [nu, nu, nu, 1.4]
-runs = [ah.msf(ah.rossler(c=c), xis, nus, duration=400, seed=k).value for k in range(40)]
-centres, allowed = np.mean(runs, axis=0), np.maximum(6 * np.std(runs, axis=0), 0.006)
+
+def runs(xi: float, nu: float, duration: float) -> np.ndarray:
+    osc = rossler(c=c)
+    return np.array(
+        [reference_msf(osc, xi, nu, duration=duration, seed=k).value for k in range(40)]
+    )
+
+
+def reference(xi: float, nu: float, duration: int) -> list[float]:
+    """An answer is one short chaotic run, so it is allowed six times the scatter of such runs."""
+    whole, blocks = runs(xi, nu, duration), runs(xi, nu, duration / 10)
+    summary = [whole.mean(), max(6 * whole.std(), 0.006), blocks.std() / np.sqrt(10)]
+    return [xi, nu, duration, *np.round(summary, 5).tolist()]
+
+
+# One stable point and three unstable ones. The last has by far the smallest error.
+xis = rng.uniform([1.8, 6.5, 8.0, 13.0], [2.6, 7.5, 9.0, 15.0]).round(3).tolist()
+nus = rng.uniform([0.3, 0.5, 1.2, 0.5], [0.6, 0.8, 1.5, 0.8]).round(3).tolist()
 DRAWN = {
     "c": c,
-    "gamma": gamma,
     "nu": nu,
-    "points": np.transpose([xis, nus, centres, allowed]).round(5).tolist(),
-    "escape": float(np.log(1e6) / ah.msf(ah.rossler(c=c), gamma, nu).value),
+    "unseen": int(rng.integers(2**32)),
+    "points": list(map(reference, xis, nus, [350, 250, 300, 400])),
 }
 
 # %% [markdown]
@@ -54,7 +68,6 @@ plt.style.use("tableau-colorblind10")
 # Your class's parameters.
 c = DRAWN["c"]
 nu = DRAWN["nu"]  # forgetting rate
-gamma = DRAWN["gamma"]  # the coupling strength in question 6
 start = np.array([0.0, -8.0, 0.0])  # close to the attractor
 
 
@@ -68,7 +81,7 @@ def DF(x: np.ndarray) -> np.ndarray:
     return np.array([[0, -1, -1], [1, 0.2, 0], [w, 0, u - c]])
 
 
-# %% [markdown] question="stretching"
+# %% [markdown] question="stretching" helper=[]
 # ## 1. Stretching rates
 #
 # An orbit obeys $\dot x = f(x)$, and a perturbation carried along it obeys $\dot d = J(x)\,d$.
@@ -80,7 +93,8 @@ def DF(x: np.ndarray) -> np.ndarray:
 # the rates over `count` successive intervals, for any `f` and `J`.
 #
 # - Do not assume that $d$ is as long as $x$. Read its length from `J(start)`.
-# - Start $d$ in a direction that is not special.
+# - Start $d$ in a random direction. An axis, or $(1, 1, \ldots)$, may lie in a subspace that $J$
+#   never leaves, and then you would miss the fastest growth.
 # - A float cannot hold $e^{710}$, yet your function must cope with growth or decay far beyond that.
 #
 # Runge-Kutta of order four with steps of 0.05 is accurate enough throughout this assignment.
@@ -121,6 +135,9 @@ def test_plain_growth(stretching_rates):
     """For J = 0.7 every rate is 0.7. Take the natural logarithm, and divide by the length of the interval."""
     found = stretching_rates(lambda x: -x, lambda x: np.array([[0.7]]), np.ones(1), 0.5, 6)
     assert np.shape(found) == (6,), "Return one rate for each interval."
+    assert not np.allclose(found, 0.304, atol=0.01), "You take log10, not the natural logarithm."
+    assert not np.allclose(found, 0.35, atol=0.01), "The rates are not divided by the interval."
+    assert found[-1] < found[1] + 1, "The growth piles up. Measure it afresh in each interval."
     assert np.allclose(found, 0.7, atol=0.01), f"The rates are {found}."
 
 
@@ -131,25 +148,58 @@ def test_long_growth(stretching_rates):
     assert abs(found[-1] - 4) < 0.02, f"After growth by exp(800), the rate is {found[-1]}."
 
 
+# %% tags=["check"]
+def test_hidden_growth(stretching_rates):
+    """Each of these matrices has the largest eigenvalue 1, but a special start never feels it. Draw d at random, once, and carry it on from one interval to the next."""
+    for J in (np.diag([-1.0, 1]), np.diag([1.0, -1]), np.array([[0.0, -1], [-1, 0]])):
+        found = stretching_rates(lambda x: -x, lambda x, J=J: J, np.ones(2), 1.0, 12)[-3:]
+        assert not np.allclose(found, -1, atol=0.02), "d starts in a special direction."
+        assert np.allclose(found, 1, atol=0.02), "The rates do not settle. Is d carried on?"
+
+
+# %% tags=["check"]
+def test_turning_saddle(stretching_rates):
+    """The orbit is a circle, and J a saddle that turns with it, so the rates settle on 1. The rate of d is J(x) @ d, with x moving at every step."""
+
+    def J(x):
+        return np.array([[0, -2], [2, 0]]) + 2 * np.outer(x, x) - np.eye(2)
+
+    found = stretching_rates(lambda x: 2 * np.array([-x[1], x[0]]), J, np.eye(2)[0], 1.0, 30)
+    late = np.mean(found[10:])
+    assert abs(late) > 0.05, (
+        "Nothing grows. Either J is transposed (as in d @ J) or x is held still."
+    )
+    assert abs(late - 1) < 0.02, f"The rates settle on {late:.3f}."
+
+
 # %% points=2
 def test_linear_systems(stretching_rates):
-    """For a constant J the rates must settle on its largest eigenvalue, without overflow or underflow."""
-    basis = np.array([[1.0, 2.0], [-0.7, 1.3]])
-    for top in (3.0, -3.0):
-        J = basis @ np.diag([top, top - 2]) @ np.linalg.inv(basis)
-        found = stretching_rates(lambda x: -x, lambda x, J=J: J, np.ones(3), 2.0, 140)
-        assert np.shape(found) == (140,) and np.allclose(found[10:], top, atol=0.02)
+    """For a constant J the rates must settle on its largest eigenvalue, wherever its eigenvector points, without overflow or underflow."""
+    rng = np.random.default_rng(DRAWN["unseen"])
+    shapes = [np.diag(row) for row in np.eye(3) - 1] + [-np.ones((2, 2)) / 2]
+    for shape, sign, count in zip(shapes, (1, -1, 1, -1), (140, 140, 12, 12), strict=True):
+        top = sign * rng.uniform(2.8, 3.2)
+        J = top * np.eye(len(shape)) + 2 * shape
+        found = stretching_rates(lambda x: -x, lambda x, J=J: J, np.ones(3), 2.0, count)
+        assert np.shape(found) == (count,) and np.allclose(found[6:], top, atol=0.02)
 
 
 # %% points=2
 def test_moving_orbit(stretching_rates):
-    """J must be evaluated along the orbit, and the orbit must carry on from one interval to the next."""
-    turn = np.array([[0.0, -1.0], [1.0, 0.0]])
+    """J must be evaluated along the orbit and act on d from the left, and the orbit must carry on from one interval to the next."""
+    speed, top = np.random.default_rng(DRAWN["unseen"]).uniform([1, 0.6], [1.5, 1.4])
+    turn = speed * np.array([[0.0, -1.0], [1.0, 0.0]])
     found = stretching_rates(lambda x: turn @ x, lambda x: x[None, :1], np.eye(2)[0], 0.5, 20)
-    assert np.allclose(found, np.diff(np.sin(0.5 * np.arange(21))) / 0.5, atol=0.01)
+    assert np.allclose(found, np.diff(np.sin(speed * np.arange(21) / 2)) * 2 / speed, atol=0.01)
+
+    def J(x):  # in a frame that turns with x, this is diag(top, top - 2)
+        return turn + (top - 2) * np.eye(2) + 2 * np.outer(x, x)
+
+    found = stretching_rates(lambda x: turn @ x, J, np.eye(2)[0], 1.0, 20)
+    assert np.allclose(found[10:], top, atol=0.02)
 
 
-# %% [markdown] question="error_bar"
+# %% [markdown] question="error_bar" helper=[]
 # ## 2. An honest error bar
 #
 # Successive rates are not independent, so the usual standard deviation over $\sqrt{n}$ is not the
@@ -171,22 +221,34 @@ def mean_and_error(rates: np.ndarray, blocks: int = 10) -> tuple[float, float]:
 
 
 # %% tags=["check"]
+def test_repeated_values(mean_and_error):
+    """A hundred 1s and then a hundred 3s are two pieces of evidence, not two hundred. The error is 1."""
+    _, error = mean_and_error(np.repeat([1.0, 3.0], 100), 2)
+    assert not 0.06 < error < 0.08, "This is the naive error, which takes the rates as independent."
+    assert not 0.70 < error < 0.71, "A sample variance divides by one less than the count (ddof=1)."
+
+
+# %% tags=["check"]
 def test_two_blocks(mean_and_error):
-    """These two blocks average 1 and 3, so the answer is 2 with error 1. A sample variance divides by one less than the number of values."""
-    found = mean_and_error(np.array([0.0, 2.0, 3.0, 3.0, 99.0]), 2)
-    assert np.allclose(found, (2, 1)), f"For [0, 2, 3, 3, 99] in two blocks you give {found}."
+    """The two blocks of [0, 2, 3, 3, 99] average 1 and 3, so the answer is 2 with error 1."""
+    mean, error = mean_and_error(np.array([0.0, 2.0, 3.0, 3.0, 99.0]), 2)
+    assert mean < 10, "The leftover value is counted. Drop it."
+    assert not np.isclose(error, 2**0.5), "This is the blocks' scatter, not their mean's error."
+    assert not np.isclose(error, 0.5), "The blocks are interleaved. They must be consecutive."
+    assert np.allclose((mean, error), (2, 1)), f"You give {mean:.3g} with error {error:.3g}."
 
 
 # %% points=2
 def test_correlated_series(mean_and_error):
     """Repeating each value many times adds no information, so it must not shrink the error."""
+    rng = np.random.default_rng(DRAWN["unseen"])
     for blocks in (5, 12):
-        values = np.random.default_rng(blocks).normal(size=blocks)
+        values = rng.normal(size=blocks)
         found = mean_and_error(np.append(np.repeat(values, 40), [9.0, 9.0]), blocks)
         assert np.allclose(found, (values.mean(), np.sqrt(values.var() / (blocks - 1))))
 
 
-# %% picture="Single stretching rates scatter widely, while their running mean settles on a small positive value."
+# %% picture="Single stretching rates scatter widely, while their mean so far settles on a small positive value."
 rates = stretching_rates(F, DF, start, 1.0, 600)
 times = np.arange(1, 601)
 print("largest exponent: {:.3f} ± {:.3f}".format(*mean_and_error(rates[50:])))
@@ -199,7 +261,7 @@ bottom.axhline(0, color="black", linewidth=0.6)
 bottom.set(xlabel="$t$", ylabel="mean so far", ylim=(-0.1, 0.2))
 plt.show()
 
-# %% [markdown] question="spectrum"
+# %% [markdown] question="spectrum" helper=[]
 # ## 3. The whole spectrum
 #
 # A system with $m$ variables has $m$ exponents. If you follow $m$ perturbations at once, they all
@@ -224,30 +286,66 @@ def spectrum(f: Callable, J: Callable, start: np.ndarray, duration: int) -> np.n
 
 # %% tags=["check"]
 def test_saddle(spectrum):
-    """This J has eigenvalues 1 and -3. If you find 1 twice, go on from Q rather than from D. If you find NaN, note that the diagonal of R can be negative."""
+    """This J has eigenvalues 1 and -3. Add up the logarithm of the size of each diagonal entry of R, and divide by the time."""
     J = np.array([[-1.0, 2.0], [2.0, -1.0]])
     found = spectrum(lambda x: -x, lambda x: J, np.ones(2), 60)
     assert np.shape(found) == (2,), "Return one exponent for each row of J."
+    assert not np.isnan(found).any(), "You find NaN. The diagonal of R can be negative."
+    assert not np.allclose(found, [1, 1], atol=0.1), "You find 1 twice. Go on from Q, not from D."
+    assert not np.allclose(found, [0.43, -1.3], atol=0.1), "You take log10, not the natural one."
     assert np.allclose(found, [1, -3], atol=0.1), f"The exponents are {found}."
+
+
+# %% tags=["check"]
+def test_turning_frame(spectrum):
+    """The orbit is a circle, and J a saddle that turns with it, with exponents 1 and -1. The rate of D is J(x) @ D, with x moving at every step."""
+
+    def J(x):
+        return np.array([[0, -2], [2, 0]]) - 2 * np.outer(x, x) + np.eye(2)
+
+    found = spectrum(lambda x: 2 * np.array([-x[1], x[0]]), J, np.array([0.6, 0.8]), 40)
+    assert abs(found[0]) > 0.1, "Nothing grows. Either J is transposed or x is held still."
+    assert np.allclose(found, [1, -1], atol=0.15), f"The exponents are {found}."
+
+
+# %% tags=["check"]
+def test_order(spectrum):
+    """Columns that start along the axes of a diagonal J stay there, in whatever order they began."""
+    found = spectrum(lambda x: -x, lambda x: np.diag([-1.0, 1.0]), np.ones(2), 20)
+    assert found[0] > found[1], "Sort the exponents, largest first."
 
 
 # %% points=2
 def test_known_spectrum(spectrum):
-    """For a constant J the exponents are the real parts of its eigenvalues, largest first."""
-    J = np.array([[-4.0, 1, 0, 2], [1, 0.5, -2, 0], [0, 2, 0.5, 1], [1, 0, 1, -1]])
+    """For a constant J the exponents are the real parts of its eigenvalues, largest first. They must also be right for a J that turns with the orbit."""
+    rng = np.random.default_rng(DRAWN["unseen"])
+    J = np.array([[-4.0, 0, 0, 0], [0, 0.5, -2, 0], [0, 2, 0.5, 1], [0, 0, 1, -1]])
+    J += rng.uniform(-1, 1) * np.eye(4)
     found = spectrum(lambda x: -x, lambda x: J, np.ones(4), 100)
     assert np.allclose(found, np.sort(np.linalg.eigvals(J).real)[::-1], atol=0.06)
+
+    turn, top = np.array([[0.0, -1.0], [1.0, 0.0]]), rng.uniform(0.6, 1.4)
+
+    def turning(x):  # in a frame that turns with x, this is diag(top, top - 2)
+        return turn + (top - 2) * np.eye(2) + 2 * np.outer(x, x)
+
+    found = spectrum(lambda x: turn @ x, turning, np.array([0.6, 0.8]), 100)
+    assert np.allclose(found, [top, top - 2], atol=0.06)
 
 
 # %% points=2
 def test_chaotic_spectrum(spectrum, F, DF):
-    """A chaotic flow has a positive exponent and a zero one, and the three add up to the mean trace of DF."""
-    found = spectrum(F, DF, np.array([0.0, -8.0, 0.0]), 400)
+    """A chaotic flow has a positive exponent and a zero one, and the three add up to the mean trace of DF. Adding a constant to J's diagonal adds it to each."""
+    start = np.array([0.0, -8.0, 0.0])
+    found = spectrum(F, DF, start.copy(), 400)
     assert 0.02 < found[0] < 0.15 and abs(found[1]) < 0.025
     assert abs(sum(found) - (0.35 - DRAWN["c"])) < 0.3  # the trace is a - c + u; u averages 0.15
+    shift = np.random.default_rng(DRAWN["unseen"]).uniform(1, 2)
+    shifted = spectrum(F, lambda x: DF(x) + shift * np.eye(3), start.copy(), 60)
+    assert np.allclose(np.subtract(shifted, shift)[:2], found[:2], atol=0.25)
 
 
-# %% [markdown] question="master_equation"
+# %% [markdown] question="master_equation" helper=[]
 # ## 4. The master equation as a matrix
 #
 # With output $H = u$ and the drive on $u$, a perturbation $\bar x = (\bar u, \bar v, \bar w)$
@@ -256,8 +354,8 @@ def test_chaotic_spectrum(spectrum, F, DF):
 # $$\dot{\bar x} = DF\,\bar x - \xi\left(\bar u + \frac{u\,\beta}{W}\right)
 # \begin{pmatrix}1\\0\\0\end{pmatrix}, \qquad \dot\beta = -\nu\beta - u\,\bar u .$$
 #
-# The coefficients depend on the synchronous orbit and on $W = \langle u^2\rangle_\nu$, the running
-# average of chapter 01. So the orbit needs a fourth variable, $y = (u, v, w, W)$, and the
+# The coefficients depend on the synchronous orbit and on $W = \langle u^2\rangle_\nu$, the fading
+# sum of chapter 01. So the orbit needs a fourth variable, $y = (u, v, w, W)$, and the
 # perturbation is $d = (\bar u, \bar v, \bar w, \beta)$. Write $\dot y$, and the matrix $J$ in
 # $\dot d = J d$. Note that $J$ is not the Jacobian of $\dot y$.
 
@@ -283,19 +381,32 @@ def master_matrix(y: np.ndarray, xi: float, nu: float) -> np.ndarray:
 
 
 # %% tags=["check"]
-def test_steady_average(extended_flow):
+def test_steady_sum(extended_flow):
     """W gains u squared and forgets at the rate nu, so it is steady at u = 2, W = 8, nu = 0.5."""
     found = extended_flow(np.array([2.0, 1.0, 0.5, 8.0]), 0.5)
     assert np.shape(found) == (4,), "Return four rates."
+    assert not np.isclose(found[3], -2), "This is an average. In a fading sum, u² has no factor nu."
     assert abs(found[3]) < 1e-12, f"dW/dt is {found[3]}."
 
 
 # %% tags=["check"]
+def test_uncoupled(master_matrix, DF):
+    """Row i holds the coefficients of the equation for d[i]. At xi = 0 the first three rows hold DF alone, and the last is the equation for beta."""
+    y = np.array([2.0, 1.0, 0.5, 8.0])
+    J = np.asarray(master_matrix(y, 0.0, 0.5))
+    assert np.shape(J) == (4, 4), "Return a 4 by 4 matrix."
+    assert not np.allclose(J[:3, :3], DF(y[:3]).T), "The Jacobian is transposed."
+    assert np.allclose(J[:3, :3], DF(y[:3])) and not J[:3, 3].any(), "The first rows are not DF."
+    assert J[3, 0] < 0 and J[3, 3] < 0, "Both terms in the rate of beta have a minus sign."
+    assert np.allclose(J[3], [-2, 0, 0, -0.5]), f"At u = 2, nu = 0.5 the last row is {J[3]}."
+
+
+# %% tags=["check"]
 def test_hidden_direction(master_matrix):
-    """Row i holds the coefficients of the equation for d[i]. Where the bracket vanishes, xi can have no effect; otherwise it damps u."""
+    """Where the bracket vanishes, xi can have no effect; otherwise it damps u."""
     y, d = np.array([2.0, 1.0, 0.5, 8.0]), np.array([1.0, 0.3, 0.2, -4.0])
     change = np.asarray(master_matrix(y, 3.0, 0.5)) - master_matrix(y, 0.0, 0.5)
-    assert np.shape(change) == (4, 4), "Return a 4 by 4 matrix."
+    assert change[0, 3] != 0, "beta has no effect on u."
     assert np.allclose(change @ d, 0), "xi acts on a perturbation whose bracket is zero."
     assert change[0, 0] < 0, "The coupling does not damp u."
 
@@ -303,7 +414,7 @@ def test_hidden_direction(master_matrix):
 # %% points=1
 def test_flow(extended_flow):
     """The four rates must be right at any state."""
-    for u, v, w, W, n in np.random.default_rng(4).uniform(0.5, 5, (4, 5)):
+    for u, v, w, W, n in np.random.default_rng(DRAWN["unseen"]).uniform(0.5, 5, (4, 5)):
         rates = [-v - w, u + 0.2 * v, 0.2 + (u - DRAWN["c"]) * w, u * u - n * W]
         assert np.allclose(extended_flow(np.array([u, v, w, W]), n), rates)
 
@@ -311,20 +422,20 @@ def test_flow(extended_flow):
 # %% points=3
 def test_matrix(master_matrix):
     """Every entry of J must be right at any state."""
-    for u, v, w, W, xi, n in np.random.default_rng(5).uniform(0.5, 5, (4, 6)):
+    for u, v, w, W, xi, n in np.random.default_rng(DRAWN["unseen"]).uniform(0.5, 5, (4, 6)):
         rows = [[-xi, -1, -1, -xi * u / W], [1, 0.2, 0, 0], [w, 0, u - DRAWN["c"], 0]]
         assert np.allclose(master_matrix(np.array([u, v, w, W]), xi, n), [*rows, [-u, 0, 0, -n]])
 
 
-# %% [markdown] question="msf"
+# %% [markdown] question="msf" helper=[]
 # ## 5. The master stability function
 #
 # Put the pieces together. $M(\xi, \nu)$ is the largest exponent of the master equation. Start $W$
 # at any positive value. Discard the first 50 time units, in which $W$ forgets its start and $d$
-# finds its direction, and then average for `duration`.
+# finds its direction, and then average for `duration`. Take the error from ten blocks.
 #
 # Your run will not be the same as anyone else's, since rounding errors grow in a chaotic system.
-# It is marked against the scatter of many runs of the same length.
+# Its value and its error are marked against many runs of the same length.
 
 
 # %% tags=["answer"]
@@ -347,15 +458,29 @@ def test_stable_point(msf):
     """At xi = 2 and nu = 0.5, M is near -0.08. A value near -0.3 means that beta has no effect; a positive one suggests a wrong sign."""
     value, error = msf(2.0, 0.5, 400)
     assert -0.16 < value < -0.02, f"M(2, 0.5) is {value:.3f}."
-    assert 0 < error < 0.06, f"Its standard error is {error:.2g}."
+    assert error > 0.003, f"Its error is {error:.2g}, far less than such runs scatter."
+
+
+# %% tags=["check"]
+def test_strong_coupling(msf):
+    """At xi = 12 and nu = 0.7 the rates swing widely but regularly, so their mean is known well: the error is near 0.001. It must come from this run's own blocks."""
+    value, error = msf(12.0, 0.7, 400)
+    assert abs(value - 0.108) < 0.01, f"M(12, 0.7) is {value:.3f}. Do you pass on xi and nu?"
+    assert not 0.006 < error < 0.009, "This is the naive error. Average over blocks first."
+    assert 0 < error < 0.004, f"The error is {error:.2g}, which this run's blocks do not give."
 
 
 # %% points=4
 def test_against_many_runs(msf):
-    """M must lie within the scatter of runs of this length, at stable and unstable points and for any nu."""
-    for xi, rate, centre, allowed in DRAWN["points"]:
-        value, error = msf(xi, rate, 400)
-        assert abs(value - centre) < allowed and 0 < error < 0.1
+    """M must lie within the scatter of runs of this length, at stable and unstable points, and its error must be that of the run's own blocks."""
+    errors, usual = [], []
+    for xi, rate, duration, centre, allowed, usual_error in DRAWN["points"]:
+        value, error = msf(xi, rate, duration)
+        assert abs(value - centre) < allowed and error > 0
+        errors.append(error)
+        usual.append(usual_error)
+    assert errors[0] > 1.5 * errors[-1]
+    assert 1 / 3 < np.exp(np.log(np.divide(errors, usual)).mean()) < 2.3
 
 
 # %% picture="Six measured points with error bars lie along the long-run curve, which is negative between two zero crossings."
@@ -370,27 +495,47 @@ ax.set(xlabel=r"$\xi$", ylabel=r"$M(\xi, \nu)$")
 ax.legend(loc="upper center")
 plt.show()
 
-# %% [markdown] question="escape"
+# %% [markdown] question="escape" helper=[]
 # ## 6. What the number means
 #
-# A sender drives one receiver with your class's `gamma` and `nu`. For such a pair $\xi = \gamma$,
-# and this $\gamma$ is too strong. The two start $10^{-8}$ apart. Set `escape_time` to the time
-# that your $M$ predicts for them to be $10^{-2}$ apart. It is marked to 12%.
+# A sender drives one receiver, so that $\xi = \gamma$. The two start a small distance `first` apart.
+# Return the time that your $M$ predicts for the distance to grow to `last`, or `np.inf` if it
+# predicts that this never happens. A run of 400 time units is long enough.
+
 
 # %% tags=["answer"]
-escape_time = np.log(1e-2 / 1e-8) / msf(gamma, nu)[0]  # SOLUTION
+def escape_time(gamma: float, nu: float, first: float, last: float) -> float:
+    """The time for the distance between the pair to grow from `first` to `last`."""
+    # BEGIN SOLUTION
+    growth, _ = msf(gamma, nu)
+    return np.log(last / first) / growth if growth > 0 else np.inf
+    # END SOLUTION
 
 
 # %% tags=["check"]
-def test_plausible(escape_time):
-    """The distance grows as exp(M t), and M is about a tenth here. Solve for t."""
-    assert 50 < float(escape_time) < 1000, "The time is out of range."
+def test_too_strong(escape_time):
+    """The distance grows as exp(M t), with M measured at this gamma and nu. Solve for t."""
+    found = float(escape_time(12.0, 0.7, 1e-8, 1e-2))
+    assert not 50 < found < 62, "You take log10, not the natural logarithm."
+    assert 120 < found < 136, f"From 1e-8 to 1e-2 at gamma = 12, nu = 0.7 takes you {found:.0f}."
+
+
+# %% tags=["check"]
+def test_never(escape_time):
+    """At gamma = 2 and nu = 0.5, M is negative and the distance shrinks."""
+    found = escape_time(2.0, 0.5, 1e-8, 1e-2)
+    assert found == np.inf, f"A stable pair never escapes, but you give {found:.0f}."
 
 
 # %% points=2
-def test_value(escape_time):
-    """The time must be right to 12% for this class's parameters."""
-    assert abs(escape_time / DRAWN["escape"] - 1) < 0.12
+def test_other_pairs(escape_time):
+    """The time must follow from M at any gamma, nu and distances, and be infinite for a stable pair."""
+    rng = np.random.default_rng(DRAWN["unseen"])
+    stable, weak, _, strong = DRAWN["points"]
+    for gamma, rate, _, centre, allowed, _ in (weak, strong):
+        first, last = 10 ** rng.uniform([-12, -4], [-9, -1])
+        assert abs(np.log(last / first) / escape_time(gamma, rate, first, last) - centre) < allowed
+    assert escape_time(*stable[:2], 1e-9, 1e-3) == np.inf
 
 
 # %% [markdown]

@@ -11,8 +11,9 @@
 # **Prerequisites.** Chapters [02](../02_linearisation.ipynb), [05](../05_bubbling_map.ipynb) and
 # [06](../06_generalized_scheme.ipynb), and eigenvalues. You need no code from earlier assignments.
 #
-# **Points.** 20, for about two hours of work. Use numpy, scipy and `ah.msf` freely, but find the
-# eigenvalues without `ah.Network`.
+# **Points.** 20, for about two hours of work. Use numpy and scipy freely. Questions 1 and 2
+# allow nothing from `adaptsync_helpers`, and question 5 lists what it allows. An answer that relies
+# on more scores nothing.
 
 # %% tags=["draw"]
 import numpy as np
@@ -44,17 +45,36 @@ while True:
     _, i, j = min(options)
     witness[i, j] = witness[j, i] = 0
 
-# Likewise the margin is a share of one that every network within the spread can reach.
-osc, xis = ah.rossler(), np.geomspace(0.4, 7, 150)
-table = ah.msf(osc, xis, min_nu, np.c_[1:1.8:9j], orbits=ah.periodic_orbits(osc, 4)).value
-width = int(np.log(max_spread) / np.log(xis[1] / xis[0])) + 2
-reachable = -np.lib.stride_tricks.sliding_window_view(table, width, axis=1).max(axis=2).min()
+osc, xis = ah.rossler(), np.geomspace(0.3, 7, 150)
+
+
+def fair_margin(spread: float, nu: float) -> float:
+    """A share of a margin that every network within this spread can reach."""
+    table = ah.msf(osc, xis, nu, np.c_[1:1.8:9j], orbits=ah.periodic_orbits(osc, 4)).value
+    width = int(np.log(spread) / np.log(xis[1] / xis[0])) + 2
+    reachable = -np.lib.stride_tricks.sliding_window_view(table, width, axis=1).max(axis=2).min()
+    return round(0.7 * float(reachable), 3)
+
+
+def followers(weakest: float, strongest: float) -> list[list[float]]:
+    """A maestro and three nodes that mostly hear themselves, with these extremes of 1 - alpha."""
+    rows = (strongest - weakest) / 3 * np.ones((3, 3)) + (1 - strongest) * np.eye(3)
+    return np.block([[np.zeros((1, 4))], [np.full((3, 1), weakest), rows]]).round(4).tolist()
+
+
+weakest, spread, other_nu = rng.uniform([0.08, 3, 0.3], [0.15, 4, 0.45]).round(2).tolist()
+margin = fair_margin(max_spread, min_nu)
 DRAWN = {
     "sites": [tuple(site) for site in sites.tolist()],
     "budget": int(np.ceil((witness * lengths).sum() / 2)),
     "max_spread": max_spread,
     "min_nu": min_nu,
-    "margin": round(0.7 * float(reachable), 3),
+    "margin": margin,
+    "unseen": int(rng.integers(2**32)),
+    "briefs": [
+        (witness.astype(int).tolist(), min_nu, margin),
+        (followers(weakest, spread * weakest), other_nu, fair_margin(spread, other_nu)),
+    ],
     "witness": np.argwhere(np.triu(witness)).tolist(),
 }
 
@@ -98,7 +118,7 @@ def adjacency(links: list[tuple[int, int]]) -> np.ndarray:
     return A
 
 
-# %% [markdown] question="modes"
+# %% [markdown] question="modes" helper=[]
 # ## 1. The modes of a network
 #
 # First build tools that work for any network, one-way links included. $A_{ij}$ is the strength of
@@ -130,6 +150,7 @@ def test_chain(transverse_eigenvalues):
     """Three nodes in a row have the modes -1 and 0. Divide each row by its own sum, and drop the eigenvalue 1."""
     found = transverse_eigenvalues(np.array([[0.0, 1, 0], [1, 0, 1], [0, 1, 0]]))
     assert np.shape(found) == (2,), "Three nodes have two transverse modes."
+    assert np.abs(found).max() < 1.001, "These are eigenvalues of A. Divide its rows by k first."
     assert np.allclose(np.sort(np.real(found)), [-1, 0]), f"You find {found}."
 
 
@@ -137,13 +158,23 @@ def test_chain(transverse_eigenvalues):
 def test_maestro_pair(transverse_eigenvalues):
     """Node 0 drives nodes 1 and 2, which also hear each other. Inputs lie along rows, so the maestro has a row of zeros. Sum the rows before you remove it."""
     found = transverse_eigenvalues(np.array([[0.0, 0, 0], [1, 0, 1], [1, 1, 0]]))
-    assert np.allclose(np.sort(np.real(found)), [-0.5, 0.5]), f"You find {found}, not -0.5 and 0.5."
+    assert not np.allclose(np.sort(np.real(found)), [-1, 1]), "The maestro is left out of k."
+    assert np.allclose(np.sort(np.real(found)), [-0.5, 0.5]), f"You find {found}. Is A transposed?"
+
+
+# %% tags=["check"]
+def test_ring_and_pieces(transverse_eigenvalues):
+    """A one-way ring has complex modes. Two separate pairs have a transverse mode with alpha = 1."""
+    found = transverse_eigenvalues(np.roll(np.eye(3), 1, axis=0))
+    assert np.any(np.imag(found)), "A ring's modes come out real. Use eigvals, and keep both parts."
+    found = transverse_eigenvalues(np.kron(np.eye(2), 1 - np.eye(2)))
+    assert np.shape(found) == (3,), "You drop every eigenvalue 1. Drop only one."
 
 
 # %% points=3
 def test_directed_and_split(transverse_eigenvalues):
     """The modes must be right for one-way links of unequal strength, and for a network in two pieces."""
-    directed = np.random.default_rng(6).uniform(0, 1, (6, 6)) ** 3 * (1 - np.eye(6))
+    directed = np.random.default_rng(DRAWN["unseen"]).uniform(0.2, 1, (6, 6)) ** 3 * (1 - np.eye(6))
     for A in (directed, np.kron(np.eye(2), 1 - np.eye(3))):
         found = transverse_eigenvalues(A.copy())
         assert np.shape(found) == (5,)
@@ -153,15 +184,16 @@ def test_directed_and_split(transverse_eigenvalues):
 # %% points=2
 def test_any_maestro(transverse_eigenvalues):
     """The maestro can be any node, and its signal counts in the inputs of the others."""
+    rng = np.random.default_rng(DRAWN["unseen"])
     for maestro in (0, 2, 4):
-        A = np.random.default_rng(maestro).uniform(0.1, 2, (5, 5)) * (1 - np.eye(5))
+        A = rng.uniform(0.1, 2, (5, 5)) * (1 - np.eye(5))
         A[maestro] = 0
         found = transverse_eigenvalues(A.copy())
         assert np.shape(found) == (4,)
         assert np.allclose(np.poly(found), np.poly(ah.Network(A).eigenvalues))
 
 
-# %% [markdown] question="coupling"
+# %% [markdown] question="coupling" helper=[]
 # ## 2. Room for the coupling
 #
 # A mode with real eigenvalue $\alpha$ sits at $\xi = \gamma(1 - \alpha)$. Suppose that modes are
@@ -187,15 +219,22 @@ def gamma_range(alphas: np.ndarray, low: float, high: float) -> tuple[float, flo
 def test_two_modes(gamma_range):
     """The mode with the largest alpha has the smallest xi, so it sets the least gamma. The one with the smallest alpha sets the greatest."""
     found = gamma_range(np.array([-1.0, 0.5]), 1.0, 6.0)
-    assert found is not None and np.allclose(found, (2, 3)), f"You find {found}, not (2, 3)."
+    assert found is not None, "A spread of 4 fits in 6."
+    assert not np.allclose(found, (0.5, 12)), "The two extreme modes have changed places."
+    assert np.allclose(found, (2, 3)), f"You find {found}, not (2, 3)."
     assert gamma_range(np.array([-1.0, 0.5]), 1.0, 3.0) is None, "A spread of 4 cannot fit in 3."
+    found = gamma_range(np.array([0.5, -1.0, 0.0]), 1.0, 6.0)
+    assert found is not None and np.allclose(found, (2, 3)), "The modes need not come sorted."
 
 
 # %% points=3
 def test_any_modes(gamma_range):
     """The range must be right for unsorted modes, and None for a wide spread or a network in pieces."""
-    assert np.allclose(gamma_range(np.array([0.1, 0.6, -0.5, 0.3]), 0.5, 4.5), (1.25, 3))
-    assert np.allclose(gamma_range(np.array([0.0]), 0.7, 4.0), (0.7, 4))
+    rng = np.random.default_rng(DRAWN["unseen"])
+    least, greatest, low, high = rng.uniform([-0.6, 0.4, 0.3, 4], [-0.3, 0.6, 0.7, 5])
+    found = gamma_range(np.array([0.1, greatest, least, 0.3]), low, high)
+    assert np.allclose(np.multiply(found, [1 - greatest, 1 - least]), (low, high))
+    assert np.allclose(gamma_range(np.array([0.0]), low, high), (low, high))
     assert gamma_range(np.array([0.9, -0.8]), 0.5, 4.5) is None
     assert gamma_range(np.array([-0.5, 1.0]), 0.5, 4.5) is None
 
@@ -222,7 +261,28 @@ def test_bubbling_pair(worst_exponent):
     """A sender and a receiver bubble at gamma = 5, nu = 2.5, so the exponent is positive. A negative one means that you left out the orbits."""
     found = worst_exponent(np.array([[0.0, 0], [1, 0]]), 5.0, 2.5, 1.0)
     assert np.ndim(found) == 0, "Return one number."
+    assert found > 0, "The exponent is negative, as it is on the typical orbit."
     assert 0.01 < found < 0.03, f"You find {found:.4f}."
+
+
+# %% tags=["check"]
+def test_one_way_ring(worst_exponent):
+    """A one-way ring of four has the modes -1, i and -i. Each sits at its own xi, and the worst one counts."""
+    osc, alphas = ah.rossler(), np.array([-1, 1j])
+    orbits = ah.periodic_orbits(osc, 4)
+
+    def worst(xi, phi=1.3):
+        return ah.msf(osc, xi, 0.4, phi, orbits=orbits).value.max()
+
+    found = worst_exponent(np.roll(np.eye(4), 1, axis=0), 1.8, 0.4, 1.3)
+    slips = {
+        "The modes' imaginary parts are dropped.": worst(1.8 * (1 - alphas.real)),
+        "xi is gamma (1 - alpha), with a minus sign.": worst(1.8 * (1 + alphas)),
+        "phi is not passed on.": worst(1.8 * (1 - alphas), 1.0),
+    }
+    for slip, value in slips.items():
+        assert abs(found - value) > 1e-5, slip
+    assert abs(found - worst(1.8 * (1 - alphas))) < 3e-4, f"You find {found:.4f}."
 
 
 # %% points=3
@@ -231,7 +291,10 @@ def test_any_design(worst_exponent):
     osc = ah.rossler()
     ring = np.roll(np.diag([1.0, 2, 3, 1, 2, 3]), 1, axis=0)
     ring[0, 3] = 0.5
-    for A, *scheme in [(ring, 2.0, 0.5, 1.0), (1 - np.eye(4), 2.0, 0.7, 1.5)]:
+    gamma, nu, phi = np.random.default_rng(DRAWN["unseen"]).uniform(
+        [1.8, 0.4, 1.4], [2.2, 0.7, 1.6]
+    )
+    for A, *scheme in [(ring, gamma, nu, 1.0), (1 - np.eye(4), gamma, nu, phi)]:
         xi = scheme[0] * (1 - ah.Network(A).eigenvalues)
         exact = ah.msf(osc, xi, *scheme[1:], orbits=ah.periodic_orbits(osc, 4)).value.max()
         assert abs(worst_exponent(A.copy(), *scheme) - exact) < 3e-4
@@ -295,43 +358,58 @@ def test_network(links):
     assert spread <= DRAWN["max_spread"], f"The spread is {spread:.3f}, which is too wide."
 
 
-# %% [markdown] question="scheme"
+# %% [markdown] question="scheme" helper=["msf", "msf with orbits", "periodic_orbits", "stable_ranges", "Network"]
 # ## 5. Tune the scheme
 #
-# Choose `gamma`, `nu` and `phi` for your network, so that `nu` is at least `min_nu` and the worst
-# exponent is at most `-margin`. Plot the worst orbit's exponent against $\xi$ for a few $\phi$
-# before you search. Raising $\phi$ from 1 towards 2 widens the stable range, but at a price.
+# Write a function that chooses `gamma`, `nu` and `phi` for a network, so that `nu` is at least
+# `min_nu` and the worst exponent is at most `-margin`. Plot the worst orbit's exponent against $\xi$
+# for a few $\phi$ before you search. Raising $\phi$ from 1 towards 2 widens the stable range, but at a
+# price.
 #
-# This self-check is the real test too. Your network must be within the budget, but you can earn
-# these points even if its spread is over the limit.
+# Marking tries networks and limits other than yours, so these points do not depend on question 4.
+# Their modes are real and within `max_spread`, but may lie much closer to $\alpha = 1$. Each margin
+# is about 70% of the best that can be reached. You may use `ah.msf`, `ah.stable_ranges` and
+# `ah.Network`.
+
 
 # %% tags=["answer"]
-# BEGIN SOLUTION NO PROMPT
-gammas, phis = np.meshgrid(np.linspace(1.5, 3.5, 41), np.linspace(1, 1.8, 9))
-modes = 1 - transverse_eigenvalues(adjacency(links)).real
-scan = ah.msf(osc, gammas[..., None] * modes, min_nu, phis[..., None], orbits=orbits).value
-best = scan.max(axis=2).argmin()
-# END SOLUTION
-gamma = gammas.flat[best]  # SOLUTION
-nu = min_nu  # SOLUTION
-phi = phis.flat[best]  # SOLUTION
+def choose_scheme(A: np.ndarray, min_nu: float, margin: float) -> tuple[float, float, float]:
+    """A (gamma, nu, phi) that meets the limits on this network."""
+    # BEGIN SOLUTION
+    modes = 1 - transverse_eigenvalues(A).real
+    gammas, phis = np.meshgrid(np.linspace(2.5, 5, 21) / modes.max(), np.linspace(1, 1.8, 9))
+    scan = ah.msf(osc, gammas[..., None] * modes, min_nu, phis[..., None], orbits=orbits).value
+    best = scan.max(axis=2).argmin()
+    return gammas.flat[best], min_nu, phis.flat[best]
+    # END SOLUTION
 
 
-# %% tags=["check"] points=4
-def test_scheme(links, gamma, nu, phi):
-    """Take nu no larger than you must. If the modes do not fit in the stable range, raise phi; if they fit but the exponent is too close to zero, lower it."""
-    sites, osc = np.array(DRAWN["sites"]), ah.rossler()
-    A = np.zeros((len(sites), len(sites)))
-    for i, j in links:
-        A[i, j] = A[j, i] = i != j
-    cable = (A * np.linalg.norm(sites[:, None] - sites, axis=2)).sum() / 2
-    assert cable <= DRAWN["budget"], f"The cable is {cable:.2f} long, which is over budget."
-    assert nu >= DRAWN["min_nu"], "nu is below min_nu."
-    assert phi < 2, "From phi = 2 upwards, an error in the gain never decays."
-    xi = gamma * (1 - ah.Network(A).eigenvalues)
+# %% tags=["check"]
+def test_weak_maestro(choose_scheme):
+    """This network has a spread of 5. If the modes do not fit in the stable range, raise phi; if they fit but the exponent is too close to zero, lower it."""
+    osc, A = ah.rossler(), np.array([[0.0, 0, 0], [1, 4, 2], [1, 2, 4]])
+    gamma, nu, phi = choose_scheme(A, 0.65, 0.01)
+    assert nu >= 0.65, "nu is below the min_nu that is passed in."
+    xi = gamma * np.array([1, 5]) / 7
+    assert 2.5 < xi[1] < 8, f"The modes sit at xi = {xi.round(2)}. Scale gamma to the modes of A."
     found = ah.msf(osc, xi, nu, phi, orbits=ah.periodic_orbits(osc, 4)).value
-    where = f"{found.max():.4f}, at xi = {xi[found.argmax()].real:.2f}"
-    assert found.max() <= -DRAWN["margin"], f"The worst exponent is {where}."
+    where = f"{found.max():.4f}, at xi = {xi[found.argmax()]:.2f}"
+    assert phi < 1.9, (
+        "This close to phi = 2, an error in the gain decays too slowly for the margin."
+    )
+    assert found.max() <= 0, f"An orbit repels: the worst exponent is {where}."
+    assert found.max() <= -0.01, f"The margin of 0.01 is missed: the worst exponent is {where}."
+
+
+# %% points=4
+def test_other_networks(choose_scheme):
+    """The scheme must keep nu at or above min_nu and reach the margin, on any network within the spread."""
+    osc = ah.rossler()
+    for rows, min_nu, margin in DRAWN["briefs"]:
+        gamma, nu, phi = choose_scheme(np.array(rows, dtype=float), min_nu, margin)
+        xi = gamma * (1 - ah.Network(rows).eigenvalues)
+        assert nu >= min_nu and phi < 2
+        assert ah.msf(osc, xi, nu, phi, orbits=ah.periodic_orbits(osc, 4)).value.max() <= -margin
 
 
 # %% [markdown]
@@ -343,6 +421,7 @@ def test_scheme(links, gamma, nu, phi):
 
 # %% picture="The stations, the modes of one design lying below the margin on the worst-orbit curve, and a trial whose error stays small."
 A = adjacency(links)
+gamma, nu, phi = choose_scheme(A, min_nu, margin)
 network, xis = ah.Network(A), np.linspace(0.3, 6, 120)
 placed = gamma * (1 - transverse_eigenvalues(A).real)
 drift = ah.Drift.independent(network, amplitude=0.1, period=1e4)

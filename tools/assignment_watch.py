@@ -1,0 +1,99 @@
+"""Notice when an answer relies on adaptsync_helpers, as distinct from being compared with it.
+
+Python reports every call to a trace function, so a call is seen under whatever name it is made.
+A variable remembers the calls that went into the statement that set it, and passes them on to
+whatever reads it. A comparison that no answer reads is therefore never held against the student.
+"""
+
+import dis
+import sys
+from collections.abc import Iterable
+from types import CodeType, FrameType
+from typing import Any
+
+PACKAGE = "adaptsync_helpers"
+HARMLESS = {"rossler", "Oscillator"}  # the equations, which the assignments print anyway
+
+
+def names_in(code: CodeType, action: str) -> set[str]:
+    """The notebook's variables that `code` would "LOAD" or "STORE"."""
+    wanted = (f"{action}_NAME", f"{action}_GLOBAL")
+    return {step.argval for step in dis.get_instructions(code) if step.opname in wanted}
+
+
+def module_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__"))
+
+
+class HelperWatch:
+    """While this is entered, `used` gathers what a statement or a test takes from the helper.
+
+    `variables` are the globals of the student's code. Watching slows Python, so it is skipped
+    unless one of the `questions` has a rule on the helper.
+    """
+
+    def __init__(self, variables: dict[str, Any], questions: Iterable[dict[str, Any]]) -> None:
+        self.variables = variables
+        self.is_needed = any("helper" in question for question in questions)
+        self.used: set[str] = set()
+        self.settled: dict[int, CodeType] = {}  # code with nothing more to add to `used`, by id
+        self.behind: dict[str, set[str]] = {}  # for each variable, what went into it
+
+    def __enter__(self) -> "HelperWatch":
+        self.previous = sys.gettrace()
+        sys.settrace(self.on_call if self.is_needed else self.previous)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        sys.settrace(self.previous)
+
+    def begin(self, names: Iterable[str] = ()) -> None:
+        """Start afresh, on a statement or a test that reads these variables."""
+        self.used = set().union(*(self.behind.get(name, ()) for name in names))
+        self.settled.clear()
+
+    def on_call(self, frame: FrameType, event: str, argument: None) -> None:
+        code = frame.f_code
+        if id(code) in self.settled:  # nearly every call, so this has to be quick
+            return
+        if not module_of(frame).startswith(PACKAGE):
+            if frame.f_globals is self.variables:
+                self.on_student_code(frame)
+            self.settled[id(code)] = code
+        elif self.is_called_by_student(frame):
+            name, _, method = code.co_qualname.partition(".")
+            if name == "msf" and frame.f_locals.get("orbits") is not None:
+                name = "msf with orbits"
+            # An object's methods need no record: whatever made the object has one.
+            if method in ("", "__init__") and name not in HARMLESS:
+                self.used.add(name)
+
+    def on_student_code(self, frame: FrameType) -> None:
+        code = frame.f_code
+        is_statement = code.co_name == "<module>"  # IPython compiles each statement on its own
+        if is_statement and not self.is_called_by_student(frame):
+            self.begin()
+        for name in self.behind.keys() & names_in(code, "LOAD"):
+            self.used |= self.behind[name]
+        # These variables share the set, so they also get whatever is added to it from now on.
+        if is_statement:
+            defined = {part.co_name for part in code.co_consts if isinstance(part, CodeType)}
+            for name in names_in(code, "STORE"):
+                self.behind[name] = set() if name in defined else self.used
+            for name in filter(self.is_waiting_to_be_filled, names_in(code, "LOAD")):
+                self.behind[name] = self.used
+        elif hasattr(self.variables.get(code.co_name), "cache_info"):
+            self.behind[code.co_name] = self.used  # a cached result skips the call next time
+
+    def is_waiting_to_be_filled(self, name: str) -> bool:
+        value = self.variables.get(name)
+        return type(value) in (list, dict) and not value
+
+    def is_called_by_student(self, frame: FrameType) -> bool:
+        """Directly or through a library, but not by the helper itself or during an import."""
+        while frame := frame.f_back:
+            if frame.f_globals is self.variables:
+                return True
+            if module_of(frame).startswith((PACKAGE, "importlib")):
+                break
+        return False
