@@ -49,8 +49,8 @@ test-browser: $(VENV)/.installed-browser
 	$(BIN)/pytest tests/browser -s $(if $(CHAPTERS),--chapters="$(CHAPTERS)") \
 		$(if $(ONLY),-k "$(ONLY)") $(if $(SCREENSHOTS),--screenshots="$(SCREENSHOTS)")
 
-EXTRAS_test := [test,course,cluster,book]
-EXTRAS_bench := [peers,cluster]
+EXTRAS_test := [test,course,cluster,book,formats]
+EXTRAS_bench := [peers,cluster,flows]
 EXTRAS_book := [book]
 EXTRAS_course := [course]
 EXTRAS_browser := [browser,book]

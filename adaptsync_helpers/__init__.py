@@ -9,6 +9,8 @@ import sys
 from . import _aliases
 from .checks import Checker
 from .design.assessment import Assessment, Picture, assess
+from .design.comparison import Comparison, compare
+from .design.dial import Dial
 from .design.tuning import Tuning, tune
 from .dynamics.attractors import Attractor, Trajectory, attractor, trajectory
 from .dynamics.invariant import Equilibrium, equilibria, invariant_sets
@@ -34,6 +36,8 @@ __all__ = [
     "Bursts",
     "Checker",
     "Classification",
+    "Comparison",
+    "Dial",
     "Drift",
     "Equilibrium",
     "Growth",
@@ -51,6 +55,7 @@ __all__ = [
     "chen",
     "chua",
     "classify",
+    "compare",
     "equilibria",
     "find_bursts",
     "growth_rate",
@@ -82,4 +87,10 @@ def _report(found: Assessment, picture: Picture | None) -> str:
     return report(found, picture)
 
 
-Assessment.report = _report
+def _comparison_report(found: Comparison) -> str:
+    from .plots.comparison import report
+
+    return report(found)
+
+
+Assessment.report, Comparison.report = _report, _comparison_report

@@ -35,14 +35,14 @@ def cells_of(chapter):
 def test_another_oscillator_gives_figures_and_retires_the_claims(chapter, oscillator, capsys):
     run(chapter, oscillator)
     printed = capsys.readouterr().out
-    assert "No longer applies" in printed
+    assert "with your settings" in printed
     assert "Median E: inf" not in printed
 
 
 @pytest.mark.parametrize("chapter", ["00", "09", "10"])
 def test_the_other_chapters_controls_work_at_their_ends(chapter, capsys):
     run(chapter)
-    assert "No longer applies" not in capsys.readouterr().out
+    assert "with your settings" not in capsys.readouterr().out
 
 
 def test_no_verdict_has_changed():

@@ -15,7 +15,7 @@ from ..model.drift import Drift
 from ..model.law import Law, settings_of
 from ..model.oscillator import Oscillator
 from ..network.graph import Network
-from ..simulation.run import simulate
+from ..simulation.run import mean_error, simulate
 from ..stability.master_stability import InvariantSet
 from .assessment import assess
 
@@ -99,20 +99,9 @@ def tune(
             if verdict.gamma is None:
                 reason = reason or f"With {scheme!r}: {verdict.reason}"
             else:
-                run = simulate(
-                    osc,
-                    network,
-                    verdict.gamma,
-                    duration=duration,
-                    seed=seed,
-                    law=scheme,
-                    drift=drift,
-                )
-                gammas[at], margins[at], errors[at] = (
-                    verdict.gamma,
-                    verdict.margin,
-                    run.error.mean(),
-                )
+                options: dict = {"duration": duration, "seed": seed, "law": scheme, "drift": drift}
+                errors[at] = mean_error(osc, simulate(osc, network, verdict.gamma, **options))
+                gammas[at], margins[at] = verdict.gamma, verdict.margin
                 regimes[at] = "stable" if verdict.high_quality else "bubbling"
             pulse(1.0)
 

@@ -24,6 +24,10 @@ _FROZEN = (
 )
 
 
+class NoMasterEquation(ValueError):
+    """The law has no M, or none on this network. It can still be simulated."""
+
+
 def require_synchrony(osc: Oscillator, settled: Settled) -> None:
     law, count = settled.law, osc.signals
     if law.is_papers or not len(settled.settings):
@@ -55,4 +59,4 @@ def refuse(settled: Settled, fails: np.ndarray, why: str) -> None:
     for row in settled.settings[fails][:1]:
         pairs = zip(settled.law.parameters, row, strict=True)
         setting = ", ".join(f"{symbol.name[4:]}={value:g}" for symbol, value in pairs)
-        raise ValueError(f"The law {settled.law.name}({setting}) {why}")
+        raise NoMasterEquation(f"The law {settled.law.name}({setting}) {why}")

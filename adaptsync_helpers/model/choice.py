@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from .._engine import validate
 from . import laws
-from .law import Law, settings_of
+from .law import Law, settings_of, with_idle_parameter
 
 _paper, _fixed = functools.cache(laws.paper), functools.cache(laws.fixed)
 
 
 def chosen_law(
     law: Law | None,
-    nu: ArrayLike | None,
-    phi: ArrayLike | None,
+    nu: ArrayLike | None = None,
+    phi: ArrayLike | None = None,
     Q: Callable[[Any], Any] | None = None,
     *,
     single: bool = False,
@@ -42,7 +42,7 @@ def chosen_law(
     elif nu is not None:
         law = _paper().replace(nu=nu, phi=slope) if Q is None else laws.paper(nu, Q=Q)
     elif slope.ndim:  # phi then does nothing but shape the result
-        law = Law(lambda r, h, phi=1.0, row_sum=1.0: (r / row_sum - h, ())).replace(phi=slope)
+        law = with_idle_parameter(_fixed(), "phi").replace(phi=slope)
     else:
         law = _fixed()
     for name, value in law.parameters.items() if single else ():

@@ -85,6 +85,13 @@ class Law:
         return self._name
 
     @property
+    def function(self) -> Callable[..., Any]:
+        """The function that defined it, for use with plain numbers."""
+        if self._tracer is None:
+            raise ValueError(f"A pickled law loses its function. Make {self._name} again.")
+        return self._tracer.function
+
+    @property
     def states(self) -> tuple[str, ...]:
         """The names of the states, in order."""
         return self._states
@@ -122,10 +129,11 @@ class Law:
                 "rates, as in: return sigma * r - h, (rate,). With no states, the tuple is ()."
             )
         sent, rates = (np.array(sp.flatten([part]), dtype=object) for part in result)
-        if (len(sent), len(rates)) != (signals, len(self._states)):
+        listed = len(result[1]) if isinstance(result[1], tuple | list) else len(rates)
+        if len(sent) != signals or not listed == len(rates) == len(self._states):
             raise ValueError(
-                f"{self._name} returns {len(sent)} inputs for {signals} signals, and {len(rates)} "
-                f"rates for the {len(self._states)} states {self._states}. Return one of each, "
+                f"{self._name} returns {len(sent)} inputs for {signals} signals, and {listed} "
+                f"rates for the {len(self._states)} states {self._states}. Return one number for each, "
                 f"and give parameters defaults. {_ADVICE}"
             )
         return np.append(sent, rates)
@@ -191,6 +199,13 @@ class Law:
         facts = [rf"{latex(symbol)} = \text{{{brief(value)}}}" for symbol, value in values]
         sent = r"\text{input} = " + ", ".join(map(latex, rule.input))
         return equations_in_latex(rule.states, rule.rates, sent, *facts)
+
+
+def with_idle_parameter(law: Law, name: str) -> Law:
+    """A copy with one more parameter, which does nothing but give a sweep its shape."""
+    other = law.replace()
+    other._values[name] = 1.0
+    return other
 
 
 def settings_of(law: Law, row_sum: ArrayLike) -> np.ndarray:

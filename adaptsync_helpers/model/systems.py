@@ -1,22 +1,27 @@
-"""The built-in oscillators. They enter by the same door as the reader's own."""
+"""The built-in oscillators. They enter by the same door as the reader's own.
 
-from __future__ import annotations
+Each also takes the settings of `Oscillator.replace`, as in rossler(output="v").
+"""
+
+from typing import Any
 
 from .oscillator import Oscillator
 
 _Rates = tuple[float, float, float]
 
 
-def rossler(a: float = 0.2, b: float = 0.2, c: float = 7.0) -> Oscillator:
+def rossler(a: float = 0.2, b: float = 0.2, c: float = 7.0, **settings: Any) -> Oscillator:
     """The paper's oscillator (Eq. 18): states u, v, w, with output and drive u."""
 
     def rossler(u: float, v: float, w: float, a: float = a, b: float = b, c: float = c) -> _Rates:
         return -v - w, u + a * v, b + (u - c) * w
 
-    return Oscillator(rossler, start=(1, 1, 0), section=("u", 0.0, 1))
+    return Oscillator(rossler, start=(1, 1, 0), section=("u", 0.0, 1)).replace(**settings)
 
 
-def lorenz(sigma: float = 10.0, rho: float = 28.0, beta: float = 8 / 3) -> Oscillator:
+def lorenz(
+    sigma: float = 10.0, rho: float = 28.0, beta: float = 8 / 3, **settings: Any
+) -> Oscillator:
     """The Lorenz system: states x, y, z, with output and drive x."""
 
     def lorenz(
@@ -24,20 +29,20 @@ def lorenz(sigma: float = 10.0, rho: float = 28.0, beta: float = 8 / 3) -> Oscil
     ) -> _Rates:
         return sigma * (y - x), x * (rho - z) - y, x * y - beta * z
 
-    return Oscillator(lorenz, start=(1, 1, 20))
+    return Oscillator(lorenz, start=(1, 1, 20)).replace(**settings)
 
 
-def chen(a: float = 35.0, b: float = 3.0, c: float = 28.0) -> Oscillator:
+def chen(a: float = 35.0, b: float = 3.0, c: float = 28.0, **settings: Any) -> Oscillator:
     """The Chen system: states x, y, z, with output and drive y (x cannot synchronize it)."""
 
     def chen(x: float, y: float, z: float, a: float = a, b: float = b, c: float = c) -> _Rates:
         return a * (y - x), (c - a - z) * x + c * y, x * y - b * z
 
-    return Oscillator(chen, start=(1, 1, 20), output="y", drive="y")
+    return Oscillator(chen, start=(1, 1, 20), output="y", drive="y").replace(**settings)
 
 
 def chua(
-    alpha: float = 10.0, beta: float = 14.87, m0: float = -1.27, m1: float = -0.68
+    alpha: float = 10.0, beta: float = 14.87, m0: float = -1.27, m1: float = -0.68, **settings: Any
 ) -> Oscillator:
     """Chua's circuit: states x, y, z, with output and drive x.
 
@@ -56,10 +61,12 @@ def chua(
         diode = m1 * x + (m0 - m1) * (abs(x + 1) - abs(x - 1)) / 2
         return alpha * (y - x - diode), x - y + z, -beta * y
 
-    return Oscillator(chua, start=(0.1, 0.1, 0))
+    return Oscillator(chua, start=(0.1, 0.1, 0)).replace(**settings)
 
 
-def hindmarsh_rose(current: float = 3.2, r: float = 0.006, s: float = 4.0) -> Oscillator:
+def hindmarsh_rose(
+    current: float = 3.2, r: float = 0.006, s: float = 4.0, **settings: Any
+) -> Oscillator:
     """The Hindmarsh-Rose neuron, bursting chaotically: states x, y, z, with output and drive x."""
 
     def hindmarsh_rose(
@@ -67,4 +74,4 @@ def hindmarsh_rose(current: float = 3.2, r: float = 0.006, s: float = 4.0) -> Os
     ) -> _Rates:
         return y + 3 * x**2 - x**3 - z + current, 1 - 5 * x**2 - y, r * (s * (x + 1.6) - z)
 
-    return Oscillator(hindmarsh_rose, start=(-1, -5, 3))
+    return Oscillator(hindmarsh_rose, start=(-1, -5, 3)).replace(**settings)

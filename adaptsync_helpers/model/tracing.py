@@ -223,6 +223,7 @@ class Tracer:
     """A function with its globals as they are now. `advice` says how to write such a function."""
 
     def __init__(self, function: Callable[..., Any], advice: str = _OSCILLATOR_ADVICE) -> None:
+        self.function = function
         self.label, self._advice = getattr(function, "__name__", "the function"), advice
         if isinstance(type(function).__call__, types.FunctionType):  # an object that can be called
             function = getattr(function, "py_func", None) or function.__call__  # type: ignore[operator]

@@ -182,6 +182,14 @@ def simulate(
     )
 
 
+def mean_error(osc: Oscillator, run: Run) -> float:
+    """The mean of E over time. `run.error` holds peaks, whose mean is higher."""
+    if run.diverged:
+        return math.inf
+    spreads = np.ptp(osc.evaluate(osc.equations.outputs, run.x), axis=1)
+    return float(np.linalg.norm(spreads, axis=-1).mean() / conditions.error_unit(osc))
+
+
 def _starting_law(osc: Oscillator, law: Law, k: np.ndarray, gain: float, settled: bool) -> Settled:
     """A row for each node."""
     points = Points.of(law, k / gain, 400, gamma=k)

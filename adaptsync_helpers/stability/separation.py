@@ -5,6 +5,7 @@ import numpy as np
 from .._engine.progress import Pulse
 from ..dynamics.coupling import coupling_of, substeps_for
 from ..dynamics.laps import typical_lap
+from ..dynamics.synchrony import NoMasterEquation
 from ..model.choice import Points
 from ..model.law import Law
 from ..model.oscillator import Oscillator
@@ -29,7 +30,7 @@ def common_row_sum(osc: Oscillator, law: Law, row_sums: np.ndarray) -> float:
         table[:, where] = lap_exponents(osc, lap, modes, substeps, Pulse())
     M, error, _ = table.reshape(3, len(k), -1)
     if (np.ptp(M, axis=0) > 1e-4 * np.abs(M).max(axis=0) + 10 * error.max(axis=0) + 1e-9).any():
-        raise ValueError(
+        raise NoMasterEquation(
             f"Under the law {law.name} the modes of this network do not separate: the law's "
             f"response depends on a node's row sum k, which runs from {k[0]:g} to {k[-1]:g} here. "
             "Use simulate or growth_rate, give every node the same k, as "
