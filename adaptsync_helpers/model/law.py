@@ -133,8 +133,8 @@ class Law:
         if len(sent) != signals or not listed == len(rates) == len(self._states):
             raise ValueError(
                 f"{self._name} returns {len(sent)} inputs for {signals} signals, and {listed} "
-                f"rates for the {len(self._states)} states {self._states}. Return one number for each, "
-                f"and give parameters defaults. {_ADVICE}"
+                f"rates for the {len(self._states)} states {self._states}. Return one number "
+                f"for each, and give parameters defaults. {_ADVICE}"
             )
         return np.append(sent, rates)
 
