@@ -16,6 +16,7 @@ from ..stability.master_stability import msf
 from ..stability.ranges import regime
 
 _GREEK = {"nu": "ν", "phi": "φ", "eta": "η"}
+_KINDS = {name: name for name in ("stable", "bubbling", "unstable")} | {"bursting": "bubbling"}
 _CLEARLY = 0.01  # in units of the tempo
 _TRIED_FOR_BURSTS = 48
 
@@ -23,9 +24,9 @@ _TRIED_FOR_BURSTS = 48
 class Dial:
     """One parameter of a law, to turn. `dial(values)` is the law there, and None a fixed gain.
 
-    It takes the parameter `name`, or failing that the law's first. `unit` is the scale for its
-    values: the oscillator's tempo for nu, and the law's own value for any other. `symbol` and
-    `label` are for figures.
+    It takes the parameter `name`, or failing that the law's first. `value` is the law's own
+    setting. `unit` is a scale for it: the oscillator's tempo for nu, and `value` for any other.
+    `xi_unit` is one for the coupling. `symbol` and `label` are for figures.
     """
 
     def __init__(self, osc: Oscillator, law: Law, name: str = "nu") -> None:
@@ -37,7 +38,8 @@ class Dial:
             missing, name = name, next(iter(law.parameters))
             print(f"The law {law.name} has no {missing}, so the figures vary its {name}.")
         self._osc, self._law, self.name, self.symbol = osc, law, name, _GREEK.get(name, name)
-        self.unit = attractor(osc).tempo if name == "nu" else law.parameters[name] or 1.0
+        self.value, self.xi_unit = law.parameters[name], coupling_of(osc).xi_unit
+        self.unit = attractor(osc).tempo if name == "nu" else self.value or 1.0
         self.label = f"{'forgetting rate' if name == 'nu' else 'parameter'} {self.symbol}"
 
     def __call__(self, values: ArrayLike | None) -> Law:
@@ -53,55 +55,51 @@ class Dial:
     def example(self, wanted: str, gamma: float, value: float) -> tuple[float, float]:
         """The point (gamma, value) if a pair is in that regime there, or else the nearest that is.
 
-        It says so if the point moves, or if the regime is nowhere to be found. Of bubbling points
-        it prefers one at which a 0.1% mismatch is seen to cause a burst.
+        Beside the three regimes there is "bursting": a 0.1% mismatch is seen to cause a burst.
+        It says so if the point moves, or if the regime is nowhere to be found.
         """
-        if wanted not in ("stable", "bubbling", "unstable"):
-            raise ValueError(f"The regime is {wanted!r}. Choose stable, bubbling or unstable.")
-        if regime(self._osc, gamma, law=self(value)) == wanted and wanted != "bubbling":
+        if wanted not in _KINDS:
+            raise ValueError(f"The regime is {wanted!r}. Choose from {', '.join(_KINDS)}.")
+        asked = np.array([[gamma], [value]], dtype=float)
+        if regime(self._osc, gamma, law=self(value)) == _KINDS[wanted] and (
+            wanted != "bursting" or self._bursts(asked.repeat(16, axis=1)).mean() >= 0.5
+        ):
             return gamma, value
         points, typical, worst = self._map
-        synchronizes, asked = typical < -_CLEARLY, np.array([[gamma], [value]])
+        order = np.abs(np.log(points / np.maximum(asked, 1e-300))).sum(axis=0).argsort()
+        synchronizes = order[typical[order] < -_CLEARLY]
         fits = {
-            "stable": synchronizes & (worst < -_CLEARLY),
-            "bubbling": synchronizes & (worst > 0),
-            "unstable": typical > _CLEARLY,
-        }[wanted]
-        if not fits.any():
-            instead = synchronizes if wanted == "stable" and synchronizes.any() else None
-            use = "it stays where it is" if instead is None else "it is one that synchronizes"
-            print(f"No point of this map is clearly {wanted}, so the example is not: {use}.")
-            if instead is None:
-                return gamma, value
-            fits = instead
-        distances = np.abs(np.log(points[:, fits] / np.maximum(asked, 1e-300))).sum(axis=0)
-        near = points[:, fits][:, distances.argsort()[:_TRIED_FOR_BURSTS]]
-        if wanted == "bubbling":
-            if regime(self._osc, gamma, law=self(value)) == wanted:
-                near = np.hstack([asked, near])
-            near = self._bursting_first(near)
-        if (point := (float(near[0, 0]), float(near[1, 0]))) != (gamma, value):
-            print(f"The {wanted} example moves to γ = {point[0]:.3g}, {self.describe(point[1])}.")
-        return point
+            "stable": synchronizes[worst[synchronizes] < -_CLEARLY],
+            "bubbling": synchronizes[worst[synchronizes] > 0],
+            "unstable": order[typical[order] > _CLEARLY],
+        }[_KINDS[wanted]]
+        if not len(fits):
+            fits = synchronizes if wanted != "unstable" else fits
+            instead = "one that synchronizes" if len(fits) else "left where it is"
+            print(f"No point of this map is clearly {wanted}, so that example is {instead}.")
+        elif wanted == "bursting":
+            tried = fits[:_TRIED_FOR_BURSTS]
+            if not (seen := self._bursts(points[:, tried])).any():
+                print("Theory finds bubbling, but no trial burst: its worst orbit is seldom met.")
+            fits = tried[seen] if seen.any() else fits
+        if len(fits) and (point := tuple(points[:, fits[0]].tolist())) != (gamma, value):
+            gamma, value = point
+            print(f"The {wanted} example moves to γ = {gamma:.3g}, {self.describe(value)}.")
+        return gamma, value
 
-    def _bursting_first(self, points: np.ndarray) -> np.ndarray:
-        mismatch = {name: 1e-3 for name, value in self._osc.parameters.items() if value}
-        if not mismatch:
-            return points
-        trial = {
-            "mismatch": dict([next(iter(mismatch.items()))]),
-            "duration": 3 * attractor(self._osc).duration,
-        }
-        labels = classify(self._osc, points[0], law=self(points[1]), **trial).labels  # type: ignore[arg-type]
-        if "bubbling" not in labels:
-            print("Theory finds bubbling, but no trial run burst: its worst orbit is seldom met.")
-        return points[:, np.argsort(labels != "bubbling", kind="stable")]
+    def _bursts(self, points: np.ndarray) -> np.ndarray:
+        names = [name for name, value in self._osc.parameters.items() if value]
+        if not names:
+            return np.zeros(points.shape[1], dtype=bool)
+        length, law = 3 * attractor(self._osc).duration, self(points[1])
+        found = classify(self._osc, points[0], law=law, mismatch={names[0]: 1e-3}, duration=length)
+        return found.labels == "bubbling"
 
     @functools.cached_property
     def _map(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A wide grid of points, and the typical and the worst M at each, in units of the tempo."""
         found = attractor(self._osc)
-        gammas = coupling_of(self._osc).xi_unit * np.geomspace(0.05, 60, 24)
+        gammas = self.xi_unit * np.geomspace(0.05, 60, 24)
         points = np.reshape(np.meshgrid(gammas, self.unit * np.geomspace(0.02, 5, 9)), (2, -1))
         points = np.vectorize(lambda x: float(f"{x:.2g}"))(points)
         M = functools.partial(msf, self._osc, points[0], law=self(points[1]))

@@ -37,9 +37,16 @@ class Rule(NamedTuple):
     def in_synchrony(self, expressions: Any) -> Any:
         """A tuple or matrix of expressions at r = k h."""
         synchrony = {r: ROW_SUM * h for r, h in zip(self.r, self.h, strict=True)}
+
+        def there(f: sp.Expr) -> sp.Expr:
+            f = f.xreplace(synchrony)
+            # Multiplied out, a term such as h² (1 + a / h) stays finite where h crosses zero.
+            divides = any(x.base in self.h and x.exp.is_negative for x in f.atoms(sp.Pow))
+            return sp.expand(f) if divides else f
+
         if isinstance(expressions, tuple):
-            return tuple(f.xreplace(synchrony) for f in expressions)
-        return expressions.xreplace(synchrony)
+            return tuple(map(there, expressions))
+        return expressions.applyfunc(there)
 
 
 class Law:

@@ -173,7 +173,7 @@ def own_power(r, h, sigma, power, tally, nu=1.0):
 @pytest.mark.parametrize("law", [ah.Law(inverse_ratio, (1, 1)), ah.Law(own_power, (1, 1, 0))])
 def test_a_mode_that_never_reaches_the_input_does_not_count(orbits, law):
     # Both have the paper's master equation, and a hidden mode that decays at -nu.
-    xi, nu = np.array([1, 2, 2.5]), 0.02
+    xi, nu = np.array([1, 2, 3]), 0.02
     paper = ah.msf(ROSSLER, xi, nu, orbits=orbits[0]).value
     assert (paper < -1.01 * nu).any()
     M = ah.msf(ROSSLER, xi, law=law.replace(nu=nu), row_sum=2, orbits=orbits[0]).value
