@@ -1,13 +1,16 @@
 """A Sphinx extension that fits pages written for JupyterLab and GitHub into the book."""
 
-import json
 import re
 import shutil
 from pathlib import Path
 
+import nbformat
 from docutils import nodes
+from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
+
+from adaptsync_helpers.controls.solutions import FOLD
 
 PARTS = {
     "Chapters": r"notebooks/[^/]+",
@@ -25,26 +28,35 @@ def contents(pages: set[str]) -> str:
     return text
 
 
-def fold_solutions(text: str) -> str:
-    notebook = json.loads(text)
-    for cell in notebook["cells"]:
-        metadata = cell["metadata"]
-        if cell["cell_type"] == "code" and "solution" in metadata.get("tags", []):
-            # The first line only labels the fold in JupyterLab.
-            cell["source"] = "".join(cell["source"]).removeprefix("# Solution\n")
-            metadata["tags"].append("hide-cell")
-            metadata["mystnb"] = {
-                "code_prompt_show": "Show solution",
-                "code_prompt_hide": "Hide solution",
-            }
-    return json.dumps(notebook)
+def unfold_answer(cell: NotebookNode) -> None:
+    """Here one fold holds a solution's code and its answer, which then needs none of its own."""
+    # The first line only labels the fold in JupyterLab.
+    cell.source = cell.source.removeprefix("# Solution\n")
+    for data in (output.get("data", {}) for output in cell.outputs):
+        if data.get("text/html", "").startswith(FOLD):
+            answer = data["text/html"].removeprefix(FOLD).removesuffix("</details>")
+            data["text/html"] = f'<div class="answer">{answer}</div>'
+
+
+def adapt_cell(cell: NotebookNode) -> None:
+    tags, noun = cell.metadata.get("tags", []), "code"
+    if "solution" in tags:
+        unfold_answer(cell)
+        tags[:], noun = ["hide-cell"], "solution"
+    cell.metadata.mystnb = {"code_prompt_show": f"Show {noun}", "code_prompt_hide": f"Hide {noun}"}
+    if "alt" in cell.metadata:
+        cell.metadata.mystnb["image"] = {"alt": cell.metadata.alt}
 
 
 def adapt_source(app: Sphinx, page: str, source: list[str]) -> None:
     if page == app.config.root_doc:
         source[0] += contents(app.env.found_docs)
     elif Path(app.env.doc2path(page)).suffix == ".ipynb":
-        source[0] = fold_solutions(source[0])
+        notebook = nbformat.reads(source[0], 4)
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                adapt_cell(cell)
+        source[0] = nbformat.writes(notebook)
 
 
 def adapt_tree(app: Sphinx, tree: nodes.document) -> None:

@@ -4,6 +4,7 @@ import subprocess
 import nbformat
 import numpy as np
 import pytest
+from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_output
 from PIL import Image
@@ -26,7 +27,7 @@ print("strict", flush=True)
 display(ipywidgets.IntProgress())
 print(os.environ["ADAPTSYNC_STRICT"])
 
-# %%
+# %% tags=["hide-input"] alt="A red patch"
 still = io.BytesIO()
 Image.new("RGB", (40, 30), "red").save(still, "PNG")
 display(ipywidgets.VBox()._repr_mimebundle_() | {"image/png": still.getvalue()}, raw=True)
@@ -34,6 +35,28 @@ display(ipywidgets.VBox()._repr_mimebundle_() | {"image/png": still.getvalue()},
 # %% tags=["solution"]
 # Solution
 6 * 7
+"""
+SOLUTIONS = """\
+# %% tags=["solution"] alt="A falling line"
+import matplotlib.pyplot as plt
+from IPython.display import Markdown
+
+from adaptsync_helpers import controls
+
+with controls.solution():
+    print("a <", 42)
+    plt.plot([1, 0])
+    plt.show()
+    display(Markdown("**So** $x_1$"))
+    plt.plot([2, 0])
+
+# %%
+try:
+    with controls.solution():
+        plt.plot([1, 0])
+        1 / 0
+except ZeroDivisionError:
+    print("raised")
 """
 
 
@@ -51,9 +74,24 @@ def test_build_keeps_stills_folds_solutions_and_repeats_exactly(script):
     _, progress, control, solution = notebook.cells
     assert "widgets" not in notebook.metadata
     assert [output.text for output in progress.outputs] == ["strict\n1\n"]
-    assert [list(output.data) for output in control.outputs] == [["image/png"]]
+    assert [list(output.data) for output in control.outputs] == [["image/png", "text/plain"]]
     assert solution.metadata.jupyter == {"source_hidden": True, "outputs_hidden": True}
     assert solution.outputs[0].data["text/plain"] == "42"
+    assert control.metadata.jupyter == {"source_hidden": True}
+    assert control.outputs[0].metadata["image/png"].alt == "A red patch"
+
+
+def test_a_solution_shows_nothing_but_one_closed_fold(script):
+    script.write_text(SOLUTIONS)
+    solved, failed = nbformat.read(builder.build(script), 4).cells
+    assert solved.metadata.jupyter == {"source_hidden": True}
+    (output,) = solved.outputs
+    (fold,) = BeautifulSoup(output.data["text/html"], "html.parser").children
+    assert fold.name == "details" and not fold.has_attr("open")
+    assert [tag.name for tag in fold.children if tag.name] == ["summary", "pre", "img", "p", "img"]
+    assert fold.pre.text == "a < 42\n" and fold.p.text == r"So \(x_1\)"
+    assert fold.img["alt"] == "A falling line" and len(fold.img["src"]) < 15_000
+    assert [output.get("text") for output in failed.outputs] == ["raised\n"]
 
 
 def test_failed_chapter_is_reported_and_not_written(script, capsys):

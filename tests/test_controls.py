@@ -71,3 +71,10 @@ def test_an_ambiguous_upload_is_settled_by_the_menu():
     assert "layout=" in status.value and report.value == ""
     layout.value = "edges"
     assert status.value == "" and "3 nodes" in report.value and "&lt;i&gt;.txt" in report.value
+
+
+def test_outside_jupyter_a_solution_just_runs(capsys):
+    with pytest.raises(ZeroDivisionError), controls.solution():
+        print("seen")
+        print(1 / 0)
+    assert capsys.readouterr().out == "seen\n"

@@ -3,6 +3,7 @@
 import argparse
 import base64
 import hashlib
+import html
 import json
 import os
 import re
@@ -27,6 +28,7 @@ from tools.shrink_png import shrink_png
 ROOT = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
 OVERVIEW = ROOT / "docs" / "overview.png"  # the README's figure, from chapter 00
+EMBEDDED_PNG = re.compile(r"(?<=data:image/png;base64,)[\w+/=]+")
 MAX_BYTES = 1_500_000
 CELL_SECONDS = 900
 METADATA = {
@@ -48,7 +50,7 @@ def digest(value: object) -> str:
 
 
 def read_chapter(script: Path) -> NotebookNode:
-    """The unexecuted notebook, with stable cell ids and its solutions folded."""
+    """The unexecuted notebook, with stable cell ids and its solutions and drawing code folded."""
     notebook = jupytext.read(script, fmt="py:percent")
     # The digest tells a later build whether the .ipynb has been edited since this one.
     stamp = {"adaptsync": {"sources": digest(sources(notebook))}}
@@ -59,9 +61,13 @@ def read_chapter(script: Path) -> NotebookNode:
         seen[cell.source] += 1
         cell.id = digest([cell.source, seen[cell.source]])
         # Running a text cell would unfold it, so a solution in words folds itself, in HTML.
-        if cell.cell_type == "code" and "solution" in cell.metadata.get("tags", []):
+        tags = cell.metadata.get("tags", []) if cell.cell_type == "code" else []
+        if "solution" in tags and "controls.solution()" not in cell.source:
             cell.metadata.jupyter = {"source_hidden": True, "outputs_hidden": True}
             cell.metadata.collapsed = True  # JupyterLab reads this in preference.
+        elif "solution" in tags or "hide-input" in tags:
+            cell.metadata.jupyter = {"source_hidden": True}
+            cell.metadata.cellView = "form"  # The same, for Colab.
     return notebook
 
 
@@ -99,6 +105,10 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
     notebook.metadata = nbformat.from_dict(metadata)  # Without this machine's Python version.
 
 
+def shrunk(png: str) -> str:
+    return base64.b64encode(shrink_png(base64.b64decode(png))).decode()
+
+
 def still_outputs(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """The outputs as they should look where no kernel runs."""
     kept: list[NotebookNode] = []
@@ -110,14 +120,28 @@ def still_outputs(outputs: list[NotebookNode]) -> list[NotebookNode]:
             if not data:
                 continue
         if "image/png" in data:
-            png = shrink_png(base64.b64decode(data["image/png"]))
-            data["image/png"] = base64.b64encode(png).decode()
+            data["image/png"] = shrunk(data["image/png"])
+        if "text/html" in data:
+            data["text/html"] = EMBEDDED_PNG.sub(lambda found: shrunk(found[0]), data["text/html"])
         # Where a stream is split depends on timing.
         if output.output_type == "stream" and kept and kept[-1].get("name") == output.name:
             kept[-1].text += output.text
         else:
             kept.append(output)
     return kept
+
+
+def describe_figures(cell: NotebookNode) -> None:
+    """Make the cell's `alt` the alternative text of each picture that it shows."""
+    if not (alt := cell.metadata.get("alt")):
+        return
+    for output in cell.outputs:
+        data = output.get("data", {})
+        for kind in [kind for kind in data if kind.startswith("image/")]:
+            output.metadata.setdefault(kind, {})["alt"] = data["text/plain"] = alt
+        if "text/html" in data:
+            tag = f'<img alt="{html.escape(alt)}"'
+            data["text/html"] = tag.join(re.split('<img alt="[^"]*"', data["text/html"]))
 
 
 def check_outputs(cell: NotebookNode) -> None:
@@ -129,7 +153,7 @@ def check_outputs(cell: NotebookNode) -> None:
         if output.get("name") == "stderr":
             raise BuildError(f"{where} wrote to stderr:\n{output.text}")
         texts = [str(v) for k, v in output.get("data", {}).items() if k.startswith("text/")]
-        if found := local.search("\n".join([output.get("text", ""), *texts])):
+        if found := local.search(EMBEDDED_PNG.sub("", "\n".join([output.get("text", ""), *texts]))):
             raise BuildError(f"{where} shows a local path, {found[0]}")
 
 
@@ -153,6 +177,7 @@ def build(script: Path, force: bool = False) -> Path:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = still_outputs(cell.outputs)
+            describe_figures(cell)
             check_outputs(cell)
     content = (nbformat.writes(notebook) + "\n").encode()
     if len(content) > MAX_BYTES:

@@ -1,6 +1,6 @@
-"""Sliders and menus that redraw a figure, and an upload button for networks.
+"""Sliders and menus that redraw a figure, an upload button for networks, and folded solutions.
 
-Callbacks may run on another thread than the cells do, so nothing here touches pyplot's state.
+Callbacks may run on another thread than the cells do, so none of them touches pyplot's state.
 """
 
 from __future__ import annotations
@@ -17,12 +17,13 @@ import ipywidgets as widgets
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ._engine.progress import show_progress
-from .design.assessment import Assessment
-from .network.graph import Network
-from .plots.style import png
+from .._engine.progress import show_progress
+from ..design.assessment import Assessment
+from ..network.graph import Network
+from ..plots.style import png
+from .solutions import solution
 
-__all__ = ["choice", "explore", "slider", "upload"]
+__all__ = ["choice", "explore", "slider", "solution", "upload"]
 
 _LABEL = {"description_width": "150px"}
 _lock = threading.RLock()  # matplotlib's fonts are shared, and not safe on two threads
