@@ -51,8 +51,12 @@ def _refinements(
     # A long offset is slower, but keeps an eigenvalue near 1 from hiding those above the centre.
     length = 5 if np.pi / 4 < angle < np.pi / 2 else 1
     offset = length * (np.exp(1j * angle) if angle % np.pi else np.cos(angle))
-    # This moves a root's tangent mode to the centre of the spectrum, and no other eigenvalue.
-    pull = (1 - (block.trace() - 1) / (size - 1)) * is_root
+    # A root's tangent mode, or another part's slowest one, would hide the modes beside it.
+    is_hiding = not is_root and 0 < angle < np.pi / 2
+    top, slowest = furthest(block, 0, False, can_factorize) if is_hiding else (1, np.ones(size))
+    # This moves that mode to the centre of the spectrum, and no other eigenvalue.
+    pull = (top - (block.trace() - top) / (size - 1)) * slowest / slowest.mean()
+    pull = pull.real * (is_root or is_hiding)
 
     shifted = sparse.csr_array(block + offset * sparse.eye_array(size))
 
@@ -64,7 +68,7 @@ def _refinements(
 
     def mode(x: np.ndarray) -> Mode:
         alpha = np.vdot(x, block @ x - pull * x.mean()) / np.vdot(x, x)
-        return alpha, x - pull * x.mean() / (1 - alpha)
+        return alpha, x - pull * x.mean() / (top - alpha)
 
     with contextlib.suppress(ArpackError):
         # On rings and lattices the eigenvalues are too crowded for anything but an inverse.
