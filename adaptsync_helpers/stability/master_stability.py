@@ -90,16 +90,20 @@ def msf(
             groups.append(where[rows])
             lanes.append((osc, found, coupling, modes.take(rows), level))
 
+    asked = [(osc, found.step, m.settled.law, m.settled.settings, m.xi, n) for *_, m, n in lanes]
     if is_typical:
         duration, finest = duration or found.duration, max((x[-1] for x in lanes), default=1)
         validate.step_count(duration, found.step / finest)
         block = math.ceil(validate.step_count(duration, found.step) / BLOCKS)
         tasks: list[tuple] = [(*group, block, seed) for group in lanes]
-        chunks = sweep(typical_exponents, tasks, "Master stability function", cache)
+        keys: list[tuple] = [(*key, block, seed) for key in asked]
+        chunks = sweep(typical_exponents, tasks, "Master stability function", cache, keys)
         duration = block * BLOCKS * found.step
     else:
         tasks, duration = [(*group, sets or tuple(equilibria(osc))) for group in lanes], None
-        chunks = sweep(invariant_set_exponents, tasks, "Floquet exponents", cache)
+        marks = [_mark(member, found.extent) for member in sets or ()] if cache else []
+        keys = [(*key, *marks) for key in asked]
+        chunks = sweep(invariant_set_exponents, tasks, "Floquet exponents", cache, keys)
 
     table = np.empty((len(sets or [None]), 3, count))
     for rows, chunk in zip(groups, chunks, strict=True):
@@ -113,6 +117,13 @@ def msf(
         return MSF(value, stderr, points.coupling[()], step, duration)
     per_orbit = values.reshape(len(sets), *points.coupling.shape)
     return MSF(value, stderr, points.coupling[()], step, None, points.shaped(worst), per_orbit)
+
+
+def _mark(member: InvariantSet, extent: np.ndarray) -> tuple[str, np.ndarray]:
+    """What tells an orbit from any other, even its mirror image, however it was found."""
+    centre = member.x[:-1].mean(axis=0) if isinstance(member, Orbit) else member.x
+    unit = 10 ** np.ceil(np.log10(extent))
+    return f"{getattr(member, 'period', 0):.7g}", np.round(centre / unit, 6) + 0.0  # never -0.0
 
 
 def _groups(

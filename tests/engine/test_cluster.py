@@ -7,12 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import joblib
+import numpy as np
 import pytest
 
 import adaptsync_helpers as ah
 
-pytest.importorskip("distributed")
-pytestmark = pytest.mark.slow
+distributed = pytest.importorskip("distributed")
 
 NOTEBOOK = """
 import json, os, threading, time
@@ -27,6 +28,11 @@ def typed_in(u, v, w, a=0.2, c=7.0):
     return -v - w, u + a * v, b + (u - c) * w
 
 osc = ah.Oscillator(typed_in, start=(1, 1, 0), output=lambda u, v, w: u)
+
+def own(r, h, p, q, nu=1.0):
+    return p / q * r - h, (r * h - nu * p, r * r - nu * q)
+
+law = ah.Law(own, start=(1, 1)).replace(nu=[[0.3], [1.0]])
 xi, nu = np.linspace(0, 6, 100), np.linspace(0.3, 2.5, 4)[:, None]
 orbits = ah.periodic_orbits(osc, 2)
 
@@ -36,6 +42,8 @@ def long_map(cache=None):
 sweeps = {
     "typical": lambda: ah.msf(osc, xi, nu, duration=200).value,
     "one chunk": lambda: ah.msf(osc, 3.0, 2.0, duration=200).value,
+    "own law": lambda: ah.msf(osc, xi, law=law, duration=200).value,
+    "own law, classify": lambda: ah.classify(osc, xi[::9], law=law, duration=2000).peak_error,
     "periodic": lambda: ah.msf(osc, xi, nu, orbits=orbits).value,
     "classify": lambda: ah.classify(osc, xi[::5], 0.3, duration=2000).peak_error,
 }
@@ -96,18 +104,40 @@ def report(tmp_path_factory):
     return json.loads((folder / "report.json").read_text())
 
 
-@pytest.mark.parametrize("sweep", ["typical", "one chunk", "periodic", "classify"])
+def test_a_readers_own_law_runs_on_a_worker_process(tmp_path):
+    law = ah.Law(lambda r, h, row_sum=1.0: (r / row_sum - h, ()))
+    options = {"osc": ah.rossler(), "xi": np.linspace(0, 6, 200), "law": law, "duration": 200}
+    on_threads = ah.msf(**options).value
+    cluster = distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=tmp_path,
+    )
+    with cluster, distributed.Client(cluster) as client, joblib.parallel_config(backend="dask"):
+        np.testing.assert_array_equal(ah.msf(**options).value, on_threads)
+        assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "sweep", ["typical", "one chunk", "own law", "own law, classify", "periodic", "classify"]
+)
 def test_workers_give_the_same_bits_as_threads(report, sweep):
     assert report["processes"] == 3
     assert report[sweep]["tasks"] > 0
     assert report[sweep]["dask"] == report[sweep]["threads"]
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(report):
     killed = report["killed"]
     assert 0 < killed["chunks at the kill"] < killed["chunks"]
     assert killed["dask"] == killed["threads"]
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_is_refused(report):
     assert "another version of adaptsync_helpers" in report["another version"]

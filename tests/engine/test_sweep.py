@@ -1,5 +1,6 @@
 """Sweeps in one process: resuming, what counts as the same chunk, threads, Ctrl-C and memory."""
 
+import dataclasses
 import functools
 import itertools
 import signal
@@ -153,6 +154,8 @@ def with_constant(constant):
         (typical, {"xi": XI + 1e-12}),
         (typical, {"nu": NU + 1e-12}),
         (typical, {"phi": 1.1}),
+        (typical, {"row_sum": 2.0}),
+        (typical, {"nu": None, "law": ah.laws.power_ratio(NU)}),
         (typical, {"duration": 300}),
         (typical, {"seed": 1}),
         (periodic, {"max_period": 2}),
@@ -168,6 +171,47 @@ def test_a_change_reuses_no_chunk(run, change, computed, tmp_path):
     fresh, total = run(**change), len(computed)
     np.testing.assert_array_equal(run(cache=tmp_path, **change), fresh)
     assert len(computed) == 2 * total
+
+
+def test_chunks_outlast_a_survey_that_rounds_differently(computed, tmp_path, monkeypatch):
+    first, found = typical(cache=tmp_path), ah.attractor(OSC)
+    other = dataclasses.replace(found, points=found.points[::-1], extent=1.001 * found.extent)
+    monkeypatch.setattr(master_stability, "attractor", lambda osc: other)
+    min(tmp_path.iterdir()).unlink()
+    computed.clear()
+    resumed = typical(cache=tmp_path)
+    assert len(computed) == 1 and 0.5 < np.mean(resumed == first) < 1
+
+
+def test_an_orbit_found_again_reuses_its_chunks_and_its_mirror_image_does_not(computed, tmp_path):
+    osc = ah.lorenz().replace(output=lambda x, z: x + z)
+    (_, left, right), again = (ah.periodic_orbits(osc, 3, seed=seed) for seed in (0, 1))
+    assert left.period == pytest.approx(right.period)
+    for orbit in left, right, *again[1:]:
+        ah.msf(osc, 1.0, orbits=orbit, cache=tmp_path)
+    assert len(computed) == 2
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "sequential", "threading"])
+def test_other_backends_give_the_same_bits_and_keep_their_chunks(backend, tmp_path):
+    nu = np.linspace(0.3, 2.5, 10)[:, None]
+    default = typical(nu=nu)
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        np.testing.assert_array_equal(typical(nu=nu, cache=tmp_path), default)
+    assert len(list(tmp_path.iterdir())) > 8
+
+
+@pytest.mark.parametrize("jobs", [None, 1, 3])
+def test_the_number_of_threads_is_as_configured(jobs):
+    wanted = jobs or joblib.cpu_count()
+    together = threading.Barrier(wanted, timeout=HANG)
+
+    def work(pulse):
+        together.wait()
+        return np.array(threading.get_ident())
+
+    with joblib.parallel_config(**{"n_jobs": jobs} if jobs else {}):
+        assert len(np.unique(sweep.sweep(work, [()] * 4 * wanted, "", None))) == wanted
 
 
 def test_a_new_mismatch_repeats_only_the_mismatched_runs(computed, tmp_path):

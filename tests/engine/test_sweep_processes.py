@@ -53,12 +53,13 @@ TRAJECTORY = "report(lambda: ah.trajectory(osc, 1.0).x.tolist())"
 CHUNKS = 4
 
 
-def start(folder, code):
+def start(folder, code, **variables):
     """A process that imports the copy of the package in `folder`, and keeps its cache there."""
+    variables |= {"ADAPTSYNC_CACHE": str(folder / "cache"), "PYTHONPATH": str(folder)}
     return subprocess.Popen(
         [sys.executable, "-c", PRELUDE + code],
         cwd=folder,
-        env=os.environ | {"ADAPTSYNC_CACHE": str(folder / "cache"), "PYTHONPATH": str(folder)},
+        env=os.environ | variables,
         stdout=subprocess.PIPE,
         text=True,
     )
@@ -131,6 +132,15 @@ joblib.parallel_config(n_jobs=1)
         victim.kill()
     resumed = run(folder, SWEEP)
     assert (resumed["value"], resumed["computed"]) == (unbroken, CHUNKS - 2)
+
+
+def test_resuming_on_a_processor_that_rounds_differently(folder, unbroken):
+    code = "report(lambda: [sweep(osc), sweep(osc, cache=None)])"
+    found = finish(start(folder, code, NUMBA_CPU_NAME="generic"))  # with no fused multiply-add
+    resumed, fresh = found["value"]
+    if fresh == unbroken:
+        pytest.skip("this processor rounds as a generic one does")
+    assert (resumed, found["computed"]) == (unbroken, CHUNKS)
 
 
 def test_edited_code_reuses_no_chunk_even_from_a_process_that_outlived_the_edit(folder, unbroken):
