@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,8 @@ from ..dynamics.settling import settle
 from ..model.choice import chosen_law
 from ..model.law import Law, settings_of
 from ..model.oscillator import Oscillator
-from .master_stability import MSF, InvariantSet, msf
-
-Ranges = list[tuple[float, float]]
-_SCAN_POINTS = 128
-_SPLIT = np.arange(1, 8) / 8
+from .master_stability import InvariantSet, msf
+from .scan import Ranges, StableRanges, negative_ranges
 
 
 def stable_ranges(
@@ -35,19 +32,22 @@ def stable_ranges(
     xi_max: float | None = None,
     duration: float | None = None,
     seed: int = 0,
-) -> Ranges:
+) -> StableRanges:
     """The intervals (low, high) of xi in which M < 0, for a typical orbit or the worst of `orbits`.
 
     The search runs from 0 to `xi_max` (by default 30 for Rössler, and more for a fast law). An
     interval that is still stable there has high = inf. An exponent that cannot be told from zero
-    is marginal, not stable, so there is no interval at phi = 2. For a typical orbit, an interval
-    narrower than 1% cannot be told from noise and is left out.
+    is marginal, not stable, so there is no interval at phi = 2.
+
+    The list has `.stderr`, the standard error of each end. Where noise could cut, drop or invent an
+    interval, the run is made up to 25 times as long, unless `duration` fixes it. `.notes`, which
+    print with the list, say what is then still in doubt, and if M is still falling at `xi_max`.
     """
     law, row_sum = chosen_law(law, nu, phi, single=True), validate.number("row_sum", row_sum)
     xi_max = default_xi_max(osc, law=law, row_sum=row_sum) if xi_max is None else xi_max
     run = {"duration": duration, "seed": seed, "orbits": None if orbits is None else list(orbits)}
     evaluate = functools.partial(msf, osc, law=law, row_sum=row_sum, **run)  # type: ignore[arg-type]
-    return negative_ranges(evaluate, validate.positive("xi_max", xi_max))
+    return negative_ranges(evaluate, validate.positive("xi_max", xi_max), patient=duration is None)
 
 
 def synchronizability(ranges: Ranges | Oscillator, **options: Any) -> float:
@@ -111,46 +111,3 @@ def default_xi_max(
     law = chosen_law(law, nu, None)
     gain, _, rate = settle(osc, law, settings_of(law, row_sum)).pace[0]  # the paper's: 1 and 3 nu
     return coupling_of(osc).xi_unit * max(30.0, 5 * rate / 3 / attractor(osc).tempo) / (gain or 1)
-
-
-def negative_ranges(evaluate: Callable[[np.ndarray], MSF], xi_max: float) -> Ranges:
-    """Scan `evaluate` from 0 to `xi_max`, then look closer wherever it has or may hide a zero."""
-    table = np.empty((4, 0))
-    new = xi_max * np.linspace(0, 1, _SCAN_POINTS) ** 2  # features are narrowest at small xi
-    for _ in range(5):
-        found = evaluate(new)
-        table = np.hstack([table, [new, found.value, found.stderr, found.sign]])
-        xi, value, stderr, sign = table = table[:, table[0].argsort()]
-        widths = np.diff(xi)
-        slopes = np.pad(np.abs(np.diff(value)) / widths, 1)
-        steepest = np.max([slopes[:-2], slopes[1:-1], slopes[2:]], axis=0)
-        within_reach = np.abs(value[:-1]) + np.abs(value[1:]) < 2 * steepest * widths
-        resolved = steepest * widths < 3 * np.maximum(stderr[:-1], stderr[1:])
-        cells = np.flatnonzero(within_reach & ~resolved & (widths > 1e-4 * xi[1:]))
-        if not len(cells):
-            break
-        new = (xi[cells, None] + widths[cells, None] * _SPLIT).ravel()
-
-    def border(inside: int, outward: int) -> float:
-        """Where the stable stretch that ends at index `inside` gives way."""
-        i = inside
-        while 0 <= i + outward < len(xi) and sign[i + outward] == 0:
-            i += outward
-        if i + outward == len(xi):
-            return math.inf if i == inside else float(xi[inside])
-        if i + outward < 0:  # M(0) = 0 on a limit cycle, and stability starts at once
-            return 0.0 if xi[inside] < 0.01 * xi_max else float(xi[inside])
-        if sign[i + outward] < 0:  # a marginal gap between two stable stretches
-            return float(xi[inside])
-        while value[inside + outward] < 0:
-            inside += outward
-        cell = [inside, inside + outward]
-        return float(np.interp(0, value[cell], xi[cell]))
-
-    # A stretch holds together while M stays a standard error below zero.
-    stretches = np.split(np.arange(len(xi)), np.flatnonzero(value >= -stderr))
-    cores = [indices[sign[indices] < 0] for indices in stretches]
-    ranges = [(border(core[0], -1), border(core[-1], 1)) for core in cores if len(core)]
-    # A finite run makes M ripple, and at a border a ripple can pass for a range of its own.
-    least_ratio = 1.01 if found.duration else 1.0
-    return [(low, high) for low, high in ranges if least_ratio * low < high]

@@ -1,9 +1,11 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
 
 import adaptsync_helpers as ah
+from adaptsync_helpers.stability.scan import negative_ranges
 from tests.zoo import DECAY, HOPF, ROSSLER, rescaled
 
 
@@ -80,9 +82,86 @@ def test_the_default_search_follows_the_time_scale():
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_phi_2_has_no_range_whatever_the_noise(orbits, seed):
-    assert ah.stable_ranges(ROSSLER, 2, phi=2, seed=seed) == []
+    assert repr(ah.stable_ranges(ROSSLER, 2, phi=2, seed=seed)) == "[]"
     assert ah.stable_ranges(ROSSLER, 2, phi=2, orbits=orbits) == []
     assert ah.regime(ROSSLER, [2, 8], 2, phi=2, seed=seed).tolist() == ["marginal", "unstable"]
+
+
+def made_up(curve, seed, durations=None):
+    """M = curve(xi), with smooth noise of 0.01 that shrinks as a real run's does."""
+
+    def evaluate(xi, duration=1.0):
+        rng = np.random.default_rng([seed, int(duration)])
+        waves = np.sqrt(2 / 20) * np.cos(np.outer(xi, rng.normal(0, 2, 20)) + rng.uniform(0, 7, 20))
+        stderr = np.full(len(xi), 0.01 / np.sqrt(duration))
+        if durations is not None:
+            durations.add(duration)
+        return ah.MSF(curve(xi) + stderr * waves.sum(axis=1), stderr, xi, xi, duration)
+
+    return evaluate
+
+
+def with_bump(top):
+    """Negative from 2 to 8, but for a bump at 5 that reaches `top`."""
+    return lambda xi: np.interp(xi, [0, 2, 3, 5, 7, 8, 10], [0.4, 0, -0.2, top, -0.2, 0, 0.4])
+
+
+@pytest.mark.parametrize(
+    ("curve", "pieces"),
+    [
+        (with_bump(-0.012), 1),
+        (with_bump(0.012), 2),
+        (lambda xi: 0.05 * (xi - 5) ** 2 - 0.012, 1),
+        (lambda xi: 0.05 * (xi - 5) ** 2 + 0.012, 0),
+    ],
+    ids=["no cut", "a true gap", "none dropped", "none invented"],
+)
+def test_a_feature_as_shallow_as_the_noise_is_settled(curve, pieces):
+    found = [negative_ranges(made_up(curve, seed), 10) for seed in range(40)]
+    assert sum(len(ranges) == pieces and not ranges.notes for ranges in found) >= 37
+    assert sum(len(ranges) != pieces and not ranges.notes for ranges in found) <= 1
+
+
+def test_what_stays_in_doubt_is_said_and_a_plain_case_takes_no_longer():
+    found = [negative_ranges(made_up(with_bump(0), seed), 10) for seed in range(20)]
+    assert sum("Not settled" in repr(ranges) for ranges in found) >= 15
+    durations = set()
+    for seed in range(20):
+        negative_ranges(made_up(with_bump(0), seed, durations), 10, patient=False)
+        assert not negative_ranges(made_up(with_bump(-0.2), seed, durations), 10).notes
+    assert durations == {1}
+
+
+def test_the_errors_of_the_ends_match_the_scatter_over_seeds():
+    found = [ah.stable_ranges(ROSSLER, 2, xi_max=10, seed=seed) for seed in range(20)]
+    assert np.shape(found) == (20, *found[0].stderr.shape) == (20, 1, 2)
+    ratio = np.std(found, axis=0, ddof=1) / np.mean([ranges.stderr for ranges in found], axis=0)
+    assert (ratio > 0.4).all() and (ratio < 1.8).all()
+    again = pickle.loads(pickle.dumps(found[0]))
+    assert again == found[0] and (again.stderr == found[0].stderr).all()
+
+
+def test_a_flat_end_of_lorenz_has_an_error_to_match():
+    osc = ah.lorenz(beta=2.0).replace(output="z", drive="z")
+    found = [ah.stable_ranges(osc, xi_max=100, seed=seed) for seed in range(12)]
+    ends, errors = np.array([(ranges[1][0], ranges.stderr[1, 0]) for ranges in found]).T
+    assert ends.mean() == pytest.approx(51, abs=4 * errors.mean() / math.sqrt(12))
+    assert 0.4 < ends.std(ddof=1) / errors.mean() < 2.2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_noise_cuts_no_gap_where_m_is_shallow(seed):
+    osc = ah.rossler(c=9.0).replace(output="w", drive="u")
+    found = ah.stable_ranges(osc, xi_max=100, seed=seed)
+    assert found == [(pytest.approx(49.45, abs=0.05 + 5 * found.stderr[0, 0]), math.inf)]
+
+
+def test_a_scan_that_stops_short_says_so(orbits):
+    found = ah.stable_ranges(ah.lorenz(), orbits=ah.equilibria(ah.lorenz()))
+    assert found == [] and "still falling" in str(found) and "xi_max=" in found.notes[0]
+    assert "still falling" in str(ah.stable_ranges(ROSSLER, xi_max=0.1))
+    assert not ah.stable_ranges(ROSSLER, 2, orbits=orbits).notes
 
 
 def test_regimes_at_the_papers_points():
