@@ -5,7 +5,7 @@
 # receiver with a fixed gain lose synchrony as its link drifts, derive a gain that corrects itself,
 # and see it work for a pair and for a network in which every link drifts.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -16,11 +16,18 @@ from adaptsync_helpers import controls, plots
 
 plots.use_style()
 
+
 # %%
+def least_squares(r, h, p, q, nu=1.0):  # derived below; edit it, and every figure follows
+    push = p / q * r - h  # Eqs. 1 and 7
+    return push, (np.dot(r, h) - nu * p, np.dot(r, r) - nu * q)  # Eq. 8
+
+
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
-gamma = 2.0 * tempo  # coupling strength
-nu = 0.3 * tempo  # forgetting rate, above zero
+papers = ah.Dial(osc, ah.laws.paper())  # finds a good coupling and forgetting rate for `osc`
+gamma, nu = papers.example("stable", 2 * papers.xi_unit, 0.3 * tempo)  # or two numbers of yours
+law = ah.Law(least_squares, start=(1, 1)).replace(nu=nu)  # try ah.laws.gradient(0.002)
 amplitude, period = 0.2, 1000 / tempo  # of the link's drift
 seed = 0
 
@@ -31,8 +38,13 @@ seed = 0
 # and its input pushes it along a fixed vector $\Gamma$. The paper uses the Rössler system (Eq. 18),
 # which sends its first variable and is driven in that same variable.
 
-# %%
-check = ah.Checker((osc, gamma, nu, amplitude, period) == (ah.rossler(), 2, 0.3, 0.2, 1000))
+# %% tags=["hide-input"]
+original = ah.Law(
+    lambda r, h, p, q, nu=0.3: (p / q * r - h, (r * h - nu * p, r * r - nu * q)), (1, 1)
+)
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), law=original, gamma=2, amplitude=0.2, period=1000
+)
 osc
 
 # %% [markdown]
@@ -43,6 +55,7 @@ osc
 pair = ah.Network.pair()  # node 0 sends and node 1 receives
 free = ah.simulate(osc, pair, gamma=0, duration=150 / tempo, displacement=1e-3, seed=seed)
 
+# %% tags=["hide-input"] alt="The attractor, and the signals of two uncoupled copies that start together and part company."
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2], figsize=(8, 2.9))
 plots.portrait(left, osc, ah.trajectory(osc, 400 / tempo, seed).x)
 left.set_title("The attractor")
@@ -94,6 +107,7 @@ record = {"duration": duration, "interval": 5 / tempo, "seed": seed}
 steady = ah.simulate(osc, pair, gamma, displacement=1e-3, **record)
 fixed = ah.simulate(osc, pair, gamma, displacement=1e-3, drift=drift, **record)
 
+# %% tags=["hide-input"] alt="With a fixed gain the error dies out on a steady link, and stays large on a drifting one."
 fig, ax = plt.subplots(figsize=(8, 2.9))
 plots.error(ax, steady, None, label="steady link")
 plots.error(ax, fixed, None, label="drifting link")
@@ -129,16 +143,20 @@ check("Under drift it reaches more than half the signal's size.", fixed.error.ma
 # $$\dot p_i = -\nu p_i + r_i H_i, \qquad \dot q_i = -\nu q_i + r_i^2. \tag{8}$$
 #
 # In synchrony $r_i = k_i H_i$, so $p_i/q_i = 1/k_i$: the ideal gain, found without knowing any
-# link. Here is the whole scheme for the pair.
+# link. The function `least_squares` at the top of this page is just this. From the received signal
+# `r`, the node's own signal `h` and the two sums, it returns the push and the rates of the sums.
+# `ah.Law` wraps such a function, and `law.function` gives it back. Here is the whole scheme for the
+# pair.
 
 
 # %%
 def pair_rates(t, state):
-    sender, receiver = np.split(state[:-2], 2)
-    p, q = state[-2:]
-    r, H = drift(t) * osc.H(sender), osc.H(receiver)  # Eq. 2
-    push = gamma * osc.Gamma * (p / q * r - H)  # Eqs. 1 and 7
-    return [*osc.F(sender), *(osc.F(receiver) + push), -nu * p + r * H, -nu * q + r**2]  # Eq. 8
+    m = len(osc.states)
+    sender, receiver, memory = state[:m], state[m : 2 * m], state[2 * m :]
+    r, h = drift(t) * osc.H(sender), osc.H(receiver)  # Eq. 2
+    push, memory_rates = law.function(r, h, *memory, **law.parameters)
+    receiver_rates = osc.F(receiver) + gamma * np.dot(osc.Gamma, push)  # Eq. 1
+    return np.hstack([osc.F(sender), receiver_rates, memory_rates])
 
 
 # %% [markdown]
@@ -146,28 +164,33 @@ def pair_rates(t, state):
 # state, with the gain 20% too low, and compare.
 
 # %%
-helper = ah.simulate(
-    osc, pair, gamma, nu, duration=60 / tempo, drift=drift, gain=0.8, seed=seed, step=0.002 / tempo
-)
-q = helper.q[0, 1]
-start = [*helper.x[0].ravel(), 0.8 * q, q]
+fine = {"duration": 40 / tempo, "step": 0.002 / papers.xi_unit, "seed": seed}
+helper = ah.simulate(osc, pair, gamma, law=law, drift=drift, gain=0.8, **fine)
+memory = [helper.law[name][0, 1] for name in law.states]  # the receiver's, at t = 0
+start = [*helper.x[0].ravel(), *memory]
 plain = solve_ivp(pair_rates, helper.t[[0, -1]], start, "DOP853", helper.t, rtol=1e-11, atol=1e-11)
 
-gap = np.abs(plain.y[-2] / plain.y[-1] - helper.sigma[:, 1]).max()
+# %% tags=["hide-input"]
+states = helper.x.reshape(len(helper.t), -1).T
 print(f"The gain goes from {helper.sigma[0, 1]:.3f} to {helper.sigma[-1, 1]:.3f}.")
 print(f"By then the ideal gain is {1 / drift(helper.t[-1]):.3f}.")
-check.always("The plain version and the helper give the same gain, to four decimals.", gap < 1e-4)
+check(
+    "The plain version and the helper give the same states, to one part in ten thousand.",
+    lambda: np.abs(plain.y[: len(states)] - states).max() < 1e-4 * np.abs(states).max(),
+    needs="a run that stays finite",
+)
 
 # %% [markdown]
 # Now repeat the drifting run with adaptation.
 
 # %%
-adaptive = ah.simulate(osc, pair, gamma, nu, displacement=1e-3, drift=drift, **record)
+adaptive = ah.simulate(osc, pair, gamma, law=law, displacement=1e-3, drift=drift, **record)
 
+# %% tags=["hide-input"] alt="The adaptive gain follows the ideal gain, and its error lies well below that of a fixed gain."
 fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.2))
 top.plot(adaptive.t, adaptive.sigma[:, 1], color="C2", label="gain σ")
 top.plot(adaptive.t, 1 / drift(adaptive.t), "k--", linewidth=1, label="ideal gain 1/A(t)")
-top.set(ylabel="σ", title="An adaptive gain follows the link")
+top.set(ylabel="σ", title=f"The gain under {law}")
 top.margins(y=0.25)
 top.legend(ncols=2, loc="upper left")
 plots.error(bottom, fixed, None, color="C1", label="fixed gain")
@@ -176,7 +199,9 @@ bottom.set_ylim(1e-3, 10)
 bottom.legend(ncols=2, loc="upper left")
 plt.show()
 before, after = np.median(fixed.error), np.median(adaptive.error)
-print(f"Median E: {before:.3f} with a fixed gain, {after:.3f} with adaptation.")
+for name, run in ("a fixed gain", fixed), ("adaptation", adaptive):
+    outcome = "the run diverges" if run.diverged else f"the median E is {np.median(run.error):.3f}"
+    print(f"With {name}, {outcome}.")
 check("Adaptation cuts the error at least fivefold.", after < before / 5)
 
 # %% [markdown]
@@ -187,24 +212,37 @@ check("Adaptation cuts the error at least fivefold.", after < before / 5)
 # raise $\nu$? And what does a faster drift do?
 
 
-# %%
-def draw(fig, gamma, nu, period):
+# %% tags=["hide-input"] alt="The gain and the error over time, for the chosen coupling, forgetting rate and drift."
+dial = ah.Dial(osc, law, "nu")
+
+
+def draw(fig, gamma, value, period):
     link = ah.Drift(amplitude, period)
     run = ah.simulate(
-        osc, pair, gamma, nu, duration=2000 / tempo, drift=link, seed=seed, interval=5 / tempo
+        osc,
+        pair,
+        gamma,
+        law=dial(value),
+        duration=2000 / tempo,
+        drift=link,
+        seed=seed,
+        interval=5 / tempo,
     )
     left, right = fig.subplots(1, 2)
     left.plot(run.t, run.sigma[:, 1], color="C2", linewidth=1)
     left.plot(run.t, 1 / link(run.t), "k--", linewidth=1)
     left.set(xlabel="t", ylabel="σ", ylim=(0.5, 1.5), title="The gain, and 1/A(t) dashed")
     plots.error(right, run, color="C2")
-    right.set(ylim=(1e-3, 30), title=f"Median E = {np.median(run.error):.3f}")
+    right.set(
+        ylim=(1e-3, 30),
+        title="The run diverged" if run.diverged else f"Median E = {np.median(run.error):.3f}",
+    )
 
 
 controls.explore(
     draw,
     gamma=controls.slider("coupling γ", 0, 4 * gamma, gamma),
-    nu=controls.slider("forgetting rate ν", nu / 30, nu * 30, nu, log=True),
+    value=controls.slider(dial.label, dial.value / 30, dial.value * 30, dial.value, log=True),
     period=controls.slider("period of the drift", period / 10, period * 10, period, log=True),
 )
 
@@ -218,9 +256,10 @@ controls.explore(
 # %%
 wheel = ah.Network(nx.wheel_graph(6))
 links = ah.Drift.independent(wheel, amplitude, period, seed)
-run = ah.simulate(osc, wheel, gamma, nu, drift=links, **record)
+run = ah.simulate(osc, wheel, gamma, law=law, drift=links, **record)
 rigid = ah.simulate(osc, wheel, gamma, drift=links, **record)
 
+# %% tags=["hide-input"] alt="Six gains each follow their own ideal value, and the network's error is far smaller than with fixed gains."
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(run.t, run.sigma, linewidth=1.2)
 left.plot(run.t, 1 / run.row_sums, "k--", linewidth=0.6)
@@ -230,9 +269,13 @@ plots.error(right, run, None, color="C2", label="adaptive gains")
 right.set_ylim(1e-3, 30)
 right.legend(ncols=2, loc="upper left")
 plt.show()
-gain_error = np.median(np.abs(run.sigma * run.row_sums - 1), axis=0)
-print(f"Typical error of the worst node's gain: {gain_error.max():.1%}")
-check("Every gain is typically within 2% of its ideal value.", gain_error < 0.02)
+gain_error = np.nanmedian(np.abs(run.sigma * run.row_sums - 1), axis=0)
+until = ", until the run diverges" * run.diverged
+print(f"Typical error of the worst node's gain{until}: {gain_error.max():.1%}")
+check(
+    "Every gain is typically within 2% of its ideal value.",
+    gain_error.max() < 0.02 and not run.diverged,
+)
 
 # %% [markdown]
 # ## What it means
@@ -250,13 +293,22 @@ check("Every gain is typically within 2% of its ideal value.", gain_error < 0.02
 
 # %% tags=["solution"]
 # Solution
-recovery = ah.simulate(osc, pair, gamma, nu, duration=150 / tempo, gain=0.8, seed=seed)
-slope = np.polyfit(recovery.t, np.log(np.abs(recovery.sigma[:, 1] - 1) + 1e-16), 1)[0]
-print(f"The gain's error fades at the rate {-slope:.3f}, while ν = {nu:g}.")
-print(
-    "The push drags H towards σr, even with a wrong σ. That hides much of the miss from the estimate."
-)
-check("It fades at less than half the rate ν.", 0 < -slope < nu / 2)
+with controls.solution():
+    recovery = ah.simulate(osc, pair, gamma, law=law, duration=150 / tempo, gain=0.8, seed=seed)
+    gap = np.abs(recovery.sigma[:, 1] - 1) + 1e-16
+    fading = 0 if recovery.diverged else -np.polyfit(recovery.t, np.log(gap), 1)[0]
+    if fading > 0 and gap[-1] < gap[0] / 2:
+        print(
+            f"The gain's error fades at the rate {fading:.3g}, while {dial.describe(dial.value)}."
+        )
+    else:
+        print("With these settings the gain's error does not fade in the time allowed.")
+    print("The push drags H towards σr even with a wrong σ, which hides much of the miss.")
+    check(
+        "It fades at less than half the rate ν.",
+        lambda: 0 < fading < law.parameters["nu"] / 2,
+        "a law with a ν",
+    )
 
 # %% [markdown]
 # **2. Edit.** Replace the drift with a sudden step: the link drops to 0.7 at $t = 300$. The
@@ -264,14 +316,17 @@ check("It fades at less than half the rate ν.", 0 < -slope < nu / 2)
 
 # %% tags=["solution"]
 # Solution
-record = {"duration": 700 / tempo, "interval": 1 / tempo}
-run = ah.simulate(osc, pair, gamma, nu, drift=lambda t: np.where(t < 300 / tempo, 1, 0.7), **record)
-fig, (left, right) = plt.subplots(1, 2, figsize=(8, 2.4))
-left.plot(run.t, run.sigma[:, 1])
-left.set(xlabel="t", ylabel="σ")
-plots.error(right, run)
-plt.show()
-check("The gain settles at 1/0.7.", abs(run.sigma[-1, 1] - 1 / 0.7) < 1e-3)
+with controls.solution():
+    record = {"duration": 700 / tempo, "interval": 1 / tempo}
+    run = ah.simulate(
+        osc, pair, gamma, law=law, drift=lambda t: np.where(t < 300 / tempo, 1, 0.7), **record
+    )
+    fig, (left, right) = plt.subplots(1, 2, figsize=(8, 2.4))
+    left.plot(run.t, run.sigma[:, 1])
+    left.set(xlabel="t", ylabel="σ")
+    plots.error(right, run)
+    plt.show()
+    check("The gain settles at 1/0.7.", abs(run.sigma[-1, 1] - 1 / 0.7) < 1e-3)
 
 # %% [markdown]
 # **3. Derive.** Show from Eqs. 7 and 8 that the gain obeys

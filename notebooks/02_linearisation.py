@@ -6,7 +6,7 @@
 # will reduce it to one equation in $m+1$ unknowns, where the network enters as a single number, and
 # test each step against the nonlinear model.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -22,7 +22,9 @@ plots.use_style()
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
-gamma, nu = 1.5 * tempo, 0.3 * tempo  # both above zero
+law = ah.laws.paper(nu=0.3 * tempo)  # try ah.laws.power_ratio(0.3 * tempo)
+dial = ah.Dial(osc, law, "nu")
+gamma, nu = 1.5 * dial.xi_unit, law.parameters.get("nu", 0.3 * tempo)
 A = np.array([  # A[i, j] is the link from j to i; every node needs an input
     [0.0, 1.0, 0.0, 0.0, 2.0],
     [1.0, 0.0, 1.5, 0.0, 0.0],
@@ -60,10 +62,13 @@ def first_order(expression):
 
 
 push = first_order(p / q * r - own)  # the bracket in Eq. 1
-epsilon_rate = first_order(k * (-rate * p + r * own) - (-rate * q + r**2))  # from Eq. 8
-display(
-    sp.Eq(sp.Symbol(r"\delta(\sigma r - H)"), push), sp.Eq(sp.Symbol(r"\dot\epsilon"), epsilon_rate)
-)
+p_rate, q_rate = r * own - rate * p, r**2 - rate * q  # Eq. 8
+epsilon_rate = first_order(k * p_rate - q_rate)
+
+# %% tags=["hide-input"]
+print("For the paper's law only:")
+display(sp.Eq(sp.Symbol(r"\delta(\sigma r - H)"), push))
+display(sp.Eq(sp.Symbol(r"\dot\epsilon"), epsilon_rate))
 
 # %% [markdown]
 # $\delta q$ has dropped out. Only the combination $\epsilon_i = k_i\,\delta p_i - \delta q_i$
@@ -75,8 +80,15 @@ display(
 # \dot\epsilon_i &= -\nu\epsilon_i - k_i H\,\bigl[\delta r_i - k_i\,\delta H_i\bigr].
 # \end{aligned} \tag{11}$$
 
-# %%
-check = ah.Checker((osc, gamma, nu, len(A), A.sum()) == (ah.rossler(), 1.5, 0.3, 5, 14))
+# %% tags=["hide-input"]
+total_strength = A.sum(axis=1).tolist()
+check = ah.Checker.written_for(
+    vars(),
+    osc=ah.rossler(),
+    law=ah.laws.paper(0.3),
+    gamma=1.5,
+    total_strength=[3, 2.5, 3.5, 1.5, 3.5],
+)
 check.always(
     "sympy's push is that of Eq. 11.",
     sp.expand(push - (dr / k - dH + H * epsilon / (k**2 * W))) == 0,
@@ -98,7 +110,8 @@ N, m, strength = net.size, len(osc.states), net.row_sums
 
 
 def linearised(t, state):
-    x, W, eps, dx = state[:m], state[m], state[m + 1 : m + 1 + N], state[m + 1 + N :].reshape(N, m)
+    x, (W,), eps, dx = np.split(state, [m, m + 1, m + 1 + N])
+    dx = dx.reshape(N, m)
     H, dH = osc.H(x), dx @ osc.DH(x)
     dr = A @ dH
     push = dr / strength - dH + H * eps / (strength**2 * W)
@@ -108,15 +121,16 @@ def linearised(t, state):
 
 
 # %%
-real = ah.simulate(
-    osc, net, gamma, nu, duration=25 / tempo, displacement=1e-6, seed=seed, step=0.005 / tempo
-)
+fine = {"duration": 25 / tempo, "step": 0.005 / dial.xi_unit, "seed": seed}
+real = ah.simulate(osc, net, gamma, nu, displacement=1e-6, **fine)
 offsets = (real.x - real.x[:, :1]) / 1e-6  # from node 0, in millionths
-start = [*real.x[0, 0], real.q[0, 0] / strength[0] ** 2, *np.zeros(N), *offsets[0].ravel()]
+power = real.q[0, 0] / strength[0] ** 2  # W at the start
+start = [*real.x[0, 0], power, *np.zeros(N), *offsets[0].ravel()]
 solution = solve_ivp(linearised, real.t[[0, -1]], start, "DOP853", real.t, rtol=1e-9, atol=1e-9)
 dx = solution.y[m + 1 + N :].T.reshape(-1, N, m)
 predicted = dx - dx[:, :1]
 
+# %% tags=["hide-input"] alt="The offsets of four nodes from the first, over time. The dots of the linear equation lie on the lines of the nonlinear network."
 fig, ax = plt.subplots(figsize=(8, 2.9))
 ax.plot(real.t, offsets[:, 1:, 0], linewidth=1)
 ax.set_prop_cycle(None)
@@ -124,10 +138,10 @@ ax.plot(real.t[::50], predicted[::50, 1:, 0], ".")
 ax.set(
     xlabel="t",
     ylabel=f"{osc.states[0]} − {osc.states[0]} of node 0 (×10⁻⁶)",
-    title="The nonlinear network (lines) and Eq. 11 (dots)",
+    title="The nonlinear network (lines) and Eq. 11 (dots), for the paper's law only",
 )
 plt.show()
-check.always(
+check(
     "They agree to one part in a thousand.",
     np.abs(predicted - offsets).max() < 1e-3 * np.abs(offsets).max(),
 )
@@ -149,7 +163,7 @@ check.always(
 # \dot\beta &= -\nu\beta - H\,DH\,\bar x,
 # \end{aligned} \qquad\quad \xi = \gamma(1-\alpha). \tag{13}$$
 
-# %%
+# %% tags=["hide-input"]
 c, alpha, beta, h = sp.symbols("c alpha beta h")  # h stands for DH x̄
 scale = c * k**2 * (alpha - 1)
 mode = {dH: c * h, dr: alpha * k * c * h, epsilon: scale * beta}
@@ -163,12 +177,41 @@ check.always(
 )
 
 # %% [markdown]
+# Look at what became of the network: Eq. 13 is just the linearisation of a lone receiver, oscillator
+# and law together, with $\xi$ in place of $\gamma$. That works for other laws too, so the helper can
+# do this derivation for the law in the settings.
+
+# %%
+ah.master_equation(osc, law)
+
+# %% [markdown]
+# It writes out $DF$, and keeps the law's own variables. For the paper's law, put $q = k^2 W$ and
+# $\delta p = -k\beta$, and you have Eq. 13 again. The last row is the equation for $W$.
+
+# %% tags=["hide-input"]
+derived = ah.master_equation(osc, ah.laws.paper(nu)).rhs
+named = {symbol.name: symbol for symbol in derived.free_symbols}
+
+
+def matches_eq_13():
+    du, dv, dw = (named[rf"\delta {name}"] for name in osc.states)
+    ours = {named["q"]: k**2 * W, named[r"\delta p"]: -k * beta, named["k"]: k, named["phi"]: 1}
+    rows = derived.subs(ours).subs({named["u"]: H, named["nu"]: rate})
+    u_rate, beta_rate = -dv - dw - named["xi"] * (du + H * beta / W), -rate * beta - H * du
+    return [sp.simplify(rows[0] - u_rate) == 0, sp.simplify(rows[3] / -k - beta_rate) == 0]
+
+
+check("For the paper's law, the two derivations agree.", matches_eq_13, "Rössler's equations")
+
+# %% [markdown]
 # Any disturbance is a sum of such modes, provided that $A'$ has a full set of eigenvectors. (If
 # not, the growth rates are still the same, with powers of $t$ in front.) Here are the modes of our
 # network.
 
 # %%
 alphas, shapes = np.linalg.eig(net.normalized.toarray())
+
+# %% tags=["hide-input"] alt="The network drawn once for each mode, with each node coloured by its share in the eigenvector."
 graph = nx.from_numpy_array(A)
 fig, axes = plt.subplots(1, min(N, 6), figsize=(8, 1.8))
 for ax, i in zip(axes, np.argsort(-alphas.real), strict=False):
@@ -210,6 +253,8 @@ led = A.copy()
 led[0] = 0  # node 0 stops listening
 remainder = led[1:, 1:] / led[1:].sum(axis=1, keepdims=True)
 by_hand = np.sort(np.linalg.eigvals(remainder))
+
+# %% tags=["hide-input"]
 print("Without a maestro:", net.eigenvalues.round(3))
 print("With node 0 as maestro:", by_hand.round(3))
 check.always(
@@ -227,11 +272,14 @@ check.always(
 # takes the mean slope of $\ln E$, with no use of Eq. 11 or 13.
 
 # %%
-curve, tried = tempo * np.geomspace(0.1, 6, 48), tempo * np.geomspace(0.12, 5, 9)
-by_mode = ah.msf(osc, np.outer(curve, 1 - net.eigenvalues), nu, seed=seed).value
-measured = [ah.growth_rate(osc, net, value, nu, seed=seed) for value in tried]
-rates, errors = np.array([(growth.value, growth.stderr) for growth in measured]).T
+curve = dial.xi_unit * np.geomspace(0.1, 6, 48)  # values of γ
+by_mode = ah.msf(osc, np.outer(curve, 1 - net.eigenvalues), law=law, seed=seed).value
 
+tried = dial.xi_unit * np.geomspace(0.12, 5, 9)
+measured = [ah.growth_rate(osc, net, value, law=law, seed=seed) for value in tried]
+
+# %% tags=["hide-input"] alt="M of each mode against the coupling. The growth rates measured in the whole network lie on the largest of the curves."
+rates, errors = np.array([(growth.value, growth.stderr) for growth in measured]).T
 fig, ax = plt.subplots()
 ax.plot(curve, by_mode.max(axis=1), color="0.85", linewidth=7, label="largest M")
 for value, M in zip(net.eigenvalues[:6], by_mode.T, strict=False):
@@ -247,15 +295,15 @@ ax.set(
 fig.legend(loc="outside right upper")
 plt.show()
 
-largest = ah.msf(osc, np.outer(tried, 1 - net.eigenvalues), nu, duration=5e4 / tempo).value.max(
-    axis=1
-)
+largest = ah.msf(
+    osc, np.outer(tried, 1 - net.eigenvalues), law=law, duration=5e4 / tempo
+).value.max(axis=1)
 print(
     f"The rates span {np.ptp(largest):.3f}; the largest gap from theory is {np.abs(rates - largest).max():.3f}."
 )
 check(
     "The network grows at its worst mode's rate, within 0.005 and four standard errors.",
-    np.abs(rates - largest) < 0.005 + 4 * errors,
+    np.abs(rates - largest) < 0.005 * tempo + 4 * errors,
 )
 
 # %% [markdown]
@@ -265,14 +313,21 @@ check(
 # **Predict first.** The ticks below are the modes of a ring. As $\gamma$ grows they slide to the
 # right together. What happens to them as the ring grows? Can you synchronize every ring?
 
-# %%
-reference = ah.msf(osc, tempo * np.geomspace(0.01, 12, 128), nu, seed=seed)
+# %% tags=["hide-input"] alt="M with the ring's modes marked on it, and the error of the simulated ring."
+reference = ah.msf(osc, dial.xi_unit * np.geomspace(0.01, 12, 128), law=law, row_sum=2, seed=seed)
 
 
 def draw(fig, size, gamma):
     ring = ah.Network(nx.cycle_graph(size))
     run = ah.simulate(
-        osc, ring, gamma, nu, duration=400 / tempo, displacement=1e-6, seed=seed, interval=2 / tempo
+        osc,
+        ring,
+        gamma,
+        law=law,
+        duration=400 / tempo,
+        displacement=1e-6,
+        seed=seed,
+        interval=2 / tempo,
     )
     left, right = fig.subplots(1, 2)
     plots.msf_curve(left, reference)
@@ -293,7 +348,7 @@ def draw(fig, size, gamma):
 controls.explore(
     draw,
     size=controls.slider("nodes in the ring", 3, 24, 8, step=1),
-    gamma=controls.slider("coupling γ", 0.3 * tempo, 5 * tempo, 1.5 * tempo),
+    gamma=controls.slider("coupling γ", *dial.xi_unit * np.array([0.3, 5, 1.5])),
 )
 
 # %% [markdown]
@@ -302,7 +357,8 @@ controls.explore(
 # The question has split in two. The oscillator and the adaptive rule fix one curve, $M(\xi)$. The
 # network supplies a set of numbers, $1-\alpha$. Synchrony is stable when $\gamma$ places all of
 # them where the curve is negative. Adaptation did not spoil this separation, although each node has
-# a gain of its own.
+# a gain of its own. Not every law is so kind: [chapter 11](11_your_law.ipynb) has one whose $M$
+# depends on $k$.
 #
 # ## Exercises
 #
@@ -311,15 +367,20 @@ controls.explore(
 
 # %% tags=["solution"]
 # Solution
-louder_in, louder_out = A.copy(), A.copy()
-louder_in[2] *= 10
-louder_out[:, 2] *= 10
-for name, matrix in {"original": A, "into node 2": louder_in, "out of node 2": louder_out}.items():
-    print(f"{name:>14}:", ah.Network(matrix).eigenvalues.round(3))
-check.always(
-    "Louder inputs change nothing: the gain divides them out.",
-    np.allclose(ah.Network(louder_in).eigenvalues, net.eigenvalues),
-)
+with controls.solution():
+    louder_in, louder_out = A.copy(), A.copy()
+    louder_in[2] *= 10
+    louder_out[:, 2] *= 10
+    for name, matrix in {
+        "original": A,
+        "into node 2": louder_in,
+        "out of node 2": louder_out,
+    }.items():
+        print(f"{name:>14}:", ah.Network(matrix).eigenvalues.round(3))
+    check.always(
+        "Louder inputs change nothing: the gain divides them out.",
+        np.allclose(ah.Network(louder_in).eigenvalues, net.eigenvalues),
+    )
 
 # %% [markdown]
 # **2. Edit.** Join two triangles by one link of weight 0.02. Find the eigenvalues, and use
@@ -327,17 +388,20 @@ check.always(
 
 # %% tags=["solution"]
 # Solution
-barbell = nx.barbell_graph(3, 0)
-barbell.edges[2, 3]["weight"] = 0.02
-barbell = ah.Network(barbell)
-growth = ah.growth_rate(osc, barbell, gamma, nu)
-print(
-    "α:", barbell.eigenvalues.round(3), f"  growth rate: {growth.value:.3f} ± {growth.stderr:.3f}"
-)
-print(
-    "The mode that sets one triangle against the other has α close to 1, and feels almost no coupling."
-)
-check("The network is unstable.", growth.value > 0)
+with controls.solution():
+    barbell = nx.barbell_graph(3, 0)
+    barbell.edges[2, 3]["weight"] = 0.02
+    barbell = ah.Network(barbell)
+    growth = ah.growth_rate(osc, barbell, gamma, law=law)
+    print(
+        "α:",
+        barbell.eigenvalues.round(3),
+        f"  growth rate: {growth.value:.3f} ± {growth.stderr:.3f}",
+    )
+    print(
+        "The mode that sets one triangle against the other has α close to 1, and feels almost no coupling."
+    )
+    check("The network is unstable.", growth.value > 0)
 
 # %% [markdown]
 # **3. Derive.** Find the transverse eigenvalues of $N$ nodes linked all to all with equal weights,

@@ -5,7 +5,7 @@
 # lines, learn how far to trust it, and then draw the typical-orbit curves of the paper's Fig. 1 and
 # its Fig. 2. One ratio read from them tells which networks can synchronize at all.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -18,9 +18,11 @@ plots.use_style()
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+law = ah.laws.paper()  # try ah.laws.gradient(), or your own ah.Law
+dial = ah.Dial(osc, law, "nu")  # the law's parameter that we vary: dial(2) is the law at nu = 2
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
-nus = [None, 0.1 * tempo, 2 * tempo, 6 * tempo]  # None means no adaptation
-xi_max, nu_max = 25 * tempo, 6 * tempo
+nus = [None, 0.1 * dial.unit, 2 * dial.unit, 6 * dial.unit]  # None means no adaptation
+xi_max, nu_max = 25 * dial.xi_unit, 6 * dial.unit
 duration = 1e4 / tempo  # of the orbit along which M is averaged
 seed = 0
 
@@ -53,41 +55,61 @@ def running_exponent(J, spacing):
         k3 = middle @ (y + h / 2 * k2)
         k4 = end @ (y + h * k3)
         y = y + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        logs.append(np.log(length := np.sqrt(y @ y)))
+        length = np.sqrt(y @ y)
+        logs.append(np.log(length))
         y = y / length
     t = h * np.arange(1, len(logs) + 1)
     return t, np.cumsum(logs) / t
 
 
-def master_matrix(path, xi, nu):
-    """J at each point of the path. W comes from dW/dt = H² - νW, by the trapezoid rule."""
-    H, DH, h = osc.H(path.x)[:, None, None], osc.DH(path.x)[:, None, :], path.t[1]
-    W = lfilter(
-        [h / 2, h / 2], [1 + nu * h / 2, nu * h / 2 - 1], H**2, axis=0, zi=[[[np.mean(H**2) / nu]]]
-    )[0]
-    push = -xi * osc.Gamma[:, None]
-    return np.block([[osc.DF(path.x) + push * DH, push * H / W], [-H * DH, np.full_like(H, -nu)]])
+# %% [markdown]
+# It needs $J$ at each point of a long orbit. The one entry that depends on the past is $W$, which
+# obeys $\dot W = H^2 - \nu W$. By the trapezoid rule, each value of $W$ is a fixed blend of the one
+# before and of $H^2$, and `lfilter` runs such a recurrence.
 
 
 # %%
-check = ah.Checker((osc, nus, duration) == (ah.rossler(), [None, 0.1, 2, 6], 1e4))
+def master_matrix(path, xi, nu):
+    """J at each point of the path, for the paper's law."""
+    H, h = osc.H(path.x), path.t[1]
+    blend = [h / 2, h / 2], [1 + nu * h / 2, nu * h / 2 - 1]
+    W, _ = lfilter(*blend, H**2, zi=[np.mean(H**2) / nu])
+
+    H, W, DH = H[:, None, None], W[:, None, None], osc.DH(path.x)[:, None, :]  # a matrix a point
+    push = -xi * osc.Gamma[:, None]
+    top = [osc.DF(path.x) + push * DH, push * H / W]
+    bottom = [-H * DH, np.full_like(H, -nu)]
+    return np.block([top, bottom])
+
+
 path, nu = ah.trajectory(osc, 3000 / tempo, seed), 0.5 * tempo
+couplings = dial.xi_unit * np.array([0, 2, 7])
+estimates = [running_exponent(master_matrix(path, xi, nu), path.t[1]) for xi in couplings]
+
+# %% tags=["hide-input"] alt="Running estimates of M at three couplings settle near the values that the helper gives."
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), law=ah.laws.paper(), nus=[None, 0.1, 2, 6], duration=1e4
+)
+print("This comparison is for the paper's law only.")
 
 fig, ax = plt.subplots()
-for xi in tempo * np.array([0, 2, 7]):
-    t, estimate = running_exponent(master_matrix(path, xi, nu), path.t[1])
+for xi, (t, estimate) in zip(couplings, estimates, strict=True):
     helper = ah.msf(osc, xi, nu, duration=t[-1], seed=seed)
     ax.plot(t[::10], estimate[::10], label=f"ξ = {xi:g}")
     ax.errorbar(
         1.03 * t[-1], helper.value, 2 * helper.stderr, fmt="o", color=ax.lines[-1].get_color()
     )
     gap = abs(estimate[-1] - helper.value)
-    check.always(
+    check(
         f"ξ = {xi:g}: plain {estimate[-1]:.4f}, helper {helper.value:.4f} ± {helper.stderr:.4f}.",
         gap < 6 * helper.stderr + 0.003 * tempo,
     )
 ax.axhline(0, color="0.5", linewidth=0.7)
-ax.set(xlabel="t", ylabel="estimate of M", xlim=(0, 1.06 * t[-1]), ylim=(-0.2 * tempo, 0.2 * tempo))
+ax.set(xlabel="t", ylabel="estimate of M", xlim=(0, 1.06 * t[-1]))
+ax.set_ylim(
+    min(-0.2 * tempo, *(1.3 * M[-1] for _, M in estimates)),
+    max(0.2 * tempo, *(1.3 * M[-1] for _, M in estimates)),
+)
 ax.set_title(f"The plain estimate settles (lines) near the helper's (dots), at ν = {nu:g}")
 ax.legend(ncols=3, loc="lower right")
 plt.show()
@@ -105,12 +127,18 @@ plt.show()
 
 # %%
 durations = duration * np.array([0.1, 0.3, 1, 3])
-trials = [[ah.msf(osc, 2 * tempo, nu, duration=T, seed=s) for s in range(24)] for T in durations]
-scatter = np.array([np.std([m.value for m in row], ddof=1) for row in trials])
-claimed = np.array([np.mean([m.stderr for m in row]) for row in trials])
+point = {"xi": 2 * dial.xi_unit, "law": dial(0.5 * dial.unit)}
+scatter, claimed = [], []
+for T in durations:
+    trials = [ah.msf(osc, **point, duration=T, seed=s) for s in range(24)]
+    scatter.append(np.std([m.value for m in trials], ddof=1))
+    claimed.append(np.mean([m.stderr for m in trials]))
+
+# %% tags=["hide-input"]
 check(
     "The reported error is within a factor of two of the scatter.",
-    np.abs(np.log2(claimed / scatter)) < 1,
+    lambda: np.abs(np.log2(np.divide(claimed, scatter))) < 1,
+    needs="orbits that differ",
 )
 plots.table(
     ["duration", "scatter of 24 orbits", "reported error"],
@@ -128,11 +156,12 @@ plots.table(
 
 # %%
 xi = xi_max * np.linspace(0, 1, 160) ** 2  # denser at small ξ, where M changes fastest
-names = ["no adaptation" if nu is None else f"ν = {nu:g}" for nu in nus]
+curves = [ah.msf(osc, xi, law=dial(nu), duration=duration, seed=seed) for nu in nus]
 
+# %% tags=["hide-input"] alt="M against the coupling for four schemes. Each curve dips below zero over a range, which moves to the right as the forgetting rate grows."
+names = [dial.describe(nu) for nu in nus]
 fig, (whole, zoom) = plt.subplots(1, 2, width_ratios=[2, 1], sharey=True, figsize=(8, 3.6))
-for nu, name in zip(nus, names, strict=True):
-    m = ah.msf(osc, xi, nu, duration=duration, seed=seed)
+for m, name in zip(curves, names, strict=True):
     plots.msf_curve(whole, m, label=name)
     plots.msf_curve(zoom, m)
 whole.set_title("Fig. 1, typical orbits")
@@ -150,11 +179,15 @@ plt.show()
 # coupling is needed.
 #
 # ## Fig. 2: the whole plane
+#
+# A column of $\nu$ and a row of $\xi$ broadcast as numpy's arrays do, so one call fills the plane.
 
-# %% tags=["paper:figure2"]
+# %%
 xi, nu = xi_max * np.linspace(0, 1, 72) ** 1.5, nu_max * np.linspace(0.01, 1, 36)
-plane = ah.msf(osc, xi, nu[:, None], duration=duration, seed=seed)
-figure2_data = dict(nu=nu[:, None], xi=xi, M=plane.value, M_stderr=plane.stderr)
+plane = ah.msf(osc, xi, law=dial(nu[:, None]), duration=duration, seed=seed)
+
+# %% tags=["hide-input", "paper:figure2"] alt="M over the plane of coupling and forgetting rate. The stable region is a band that leans to the right and widens."
+figure2_data = dict(**{dial.name: nu[:, None]}, xi=xi, M=plane.value, M_stderr=plane.stderr)
 
 fig, ax = plt.subplots(figsize=(8, 4))
 levels = tempo * np.linspace(-0.14, 0.14, 15)
@@ -162,7 +195,7 @@ fig.colorbar(ax.contourf(xi, nu, plane.value, levels, cmap="RdBu_r", extend="bot
 ax.contour(xi, nu, plane.value, [0], colors="k", linewidths=2)
 ax.set(
     xlabel="ξ",
-    ylabel="ν",
+    ylabel=dial.symbol,
     title="Fig. 2: M for a typical orbit. Synchrony is stable in the blue, inside the thick line",
 )
 plt.show()
@@ -171,23 +204,23 @@ plt.show()
 # **Predict first.** The stable range widens as $\nu$ grows. Does the *ratio* of its ends grow too?
 # The axis below is logarithmic, so that equal ratios look equally wide.
 
-# %%
-grid = tempo * np.geomspace(0.05, 50, 96)
+# %% tags=["hide-input"] alt="M against the coupling on a logarithmic axis, for the chosen forgetting rate and without adaptation."
+grid = dial.xi_unit * np.geomspace(0.05, 50, 96)
 fixed_gain = ah.msf(osc, grid, duration=duration, seed=seed)
 
 
 def draw(fig, nu):
-    m = ah.msf(osc, grid, nu, duration=duration / 2, seed=seed)
+    m = ah.msf(osc, grid, law=dial(nu), duration=duration / 2, seed=seed)
     ax = fig.subplots()
     plots.msf_curve(ax, fixed_gain, color="0.6", label="no adaptation")
-    plots.msf_curve(ax, m, color="C3", label=f"ν = {nu:.3g}")
+    plots.msf_curve(ax, m, color="C3", label=dial.describe(nu))
     plots.log_scale(ax, "x")
     ax.set_ylim(-0.25 * tempo, 0.2 * tempo)
     ax.legend(loc="lower left")
 
 
 controls.explore(
-    draw, nu=controls.slider("forgetting rate ν", 0.01 * tempo, 10 * tempo, tempo, log=True)
+    draw, nu=controls.slider(dial.label, 0.01 * dial.unit, 10 * dial.unit, dial.unit, log=True)
 )
 
 # %% [markdown]
@@ -208,23 +241,37 @@ controls.explore(
 # the ratio of the ends that counts, not the width.
 
 # %%
-ranges = [ah.stable_ranges(osc, nu, duration=4 * duration, seed=seed) for nu in nus]
+ranges = [ah.stable_ranges(osc, law=dial(nu), duration=4 * duration, seed=seed) for nu in nus]
 ratios = [ah.synchronizability(found) for found in ranges]
 
 
-def largest_ring(s, limit=60):
-    """The largest ring of two-way links whose spread is below s."""
-    ends = {size: ah.Network(nx.cycle_graph(size)).eigenvalue_range for size in range(3, limit + 1)}
-    size = max(
-        (size for size, (low, high) in ends.items() if (1 - low) / (1 - high) < s), default=None
-    )
-    return "any" if s == np.inf else size
+def spread(graph):
+    low, high = ah.Network(graph).eigenvalue_range
+    return (1 - low) / (1 - high)
 
 
-check("The range widens as ν grows.", lambda: np.diff([np.ptp(found) for found in ranges]) > 0)
-check("Yet its ratio falls: adaptation costs synchronizability.", lambda: np.diff(ratios) < 0)
+rings = {size: spread(nx.cycle_graph(size)) for size in range(3, 61)}
+
+
+# %% tags=["hide-input"]
+def largest_ring(s):
+    fitting = [size for size, ratio in rings.items() if ratio < s]
+    return "any" if s == np.inf else max(fitting, default=None)
+
+
+two_ends = "a stable range with two ends for each scheme"
+check(
+    "The range widens as ν grows.",
+    lambda: np.diff([np.ptp(found) for found in ranges]) > 0,
+    two_ends,
+)
+check(
+    "Yet its ratio falls: adaptation costs synchronizability.",
+    lambda: np.diff(ratios) < 0,
+    two_ends,
+)
 rows = [
-    (name, found, f"{s:.3g}", largest_ring(s))
+    (name, found, "no limit" if s == np.inf else float(f"{s:.3g}"), largest_ring(s))
     for name, found, s in zip(names, ranges, ratios, strict=True)
 ]
 plots.table(["scheme", "stable ξ", "$s_t$", "largest ring that synchronizes"], rows)
@@ -239,38 +286,49 @@ plots.table(["scheme", "stable ξ", "$s_t$", "largest ring that synchronizes"], 
 # is nearly right, with two exceptions, and the figure shows both.
 
 # %%
-slow = tempo * np.array([0.03, 0.003, 0.0003])
-lower = ah.stable_ranges(osc, seed=seed)[:1] or [(tempo, np.inf)]
-wide, narrow = tempo * np.linspace(0, 7, 57), lower[0][0] * np.linspace(0.85, 1.9, 16)
+slow = [None, *dial.unit * np.array([0.03, 0.003, 0.0003])]
+wide = dial.xi_unit * np.linspace(0, 7, 57)
+overall = [ah.msf(osc, wide, law=dial(nu), duration=duration, seed=seed) for nu in slow]
 
+onset = next((low for low, _ in ranges[0] if low > 0), dial.xi_unit)  # ξ⁻ without adaptation
+narrow = onset * np.linspace(0.85, 1.9, 16)
+close = [ah.msf(osc, narrow, law=dial(nu), duration=50 * duration, seed=seed) for nu in slow]
+
+# %% tags=["hide-input"] alt="M for ever longer memories. The dip flattens towards zero, and its lower end stays to the right of that without adaptation."
 fig, (left, right) = plt.subplots(1, 2)
-lower_ends = []
-for nu in [None, *slow]:
-    plots.msf_curve(
-        left,
-        ah.msf(osc, wide, nu, duration=duration, seed=seed),
-        label=f"ν = {nu:g}" if nu else "no adaptation",
-    )
-    close = ah.msf(osc, narrow, nu, duration=50 * duration, seed=seed)
-    plots.msf_curve(right, close)
-    lower_ends.append(np.interp(0, -np.minimum.accumulate(close.value), narrow))
+lower_ends = {}
+for nu, whole, part in zip(slow, overall, close, strict=True):
+    plots.msf_curve(left, whole, label=dial.describe(nu))
+    plots.msf_curve(right, part)
+    if part.value[0] > 0 > part.value.min():
+        lower_ends[nu] = np.interp(0, -np.minimum.accumulate(part.value), narrow)
 left.set(ylim=(-0.04 * tempo, 0.08 * tempo), title="A long memory")
 left.legend(loc="upper center")
 right.set(ylim=(-0.006 * tempo, 0.01 * tempo), title="The lower end, from runs 50 times as long")
+if min(np.abs(part.value).min() for part in close) > 0.006 * tempo:
+    right.autoscale(axis="y")
 plt.show()
 
-upper = max(
-    (high for _, high in ah.stable_ranges(osc, slow[-1], duration=4 * duration, seed=seed)),
-    default=np.nan,
-)
-lowest = lower_ends[-1]
-print(f"No adaptation: ξ⁻ = {lower_ends[0]:.3f}")
-print(f"ν = {slow[-1]:g}: ξ⁻ = {lowest:.3f}, ξ⁺ = {upper:.3f}, s_t = {upper / lowest:.3g}")
+limit = ah.stable_ranges(osc, law=dial(slow[-1]), duration=4 * duration, seed=seed)
+has_an_upper_end = bool(ranges[0]) and ranges[0][-1][1] < np.inf
+for nu, found in (None, ranges[0]), (slow[-1], limit):
+    if nu not in lower_ends:
+        print(f"With {dial.describe(nu)}: no stable range starts within the right panel.")
+    elif has_an_upper_end and found and lower_ends[nu] < found[-1][1] < np.inf:
+        low, high = lower_ends[nu], found[-1][1]
+        print(f"With {dial.describe(nu)}: ξ⁻ = {low:.3f}, ξ⁺ = {high:.3f}, s_t = {high / low:.3g}")
+    else:
+        print(f"With {dial.describe(nu)}: ξ⁻ = {lower_ends[nu]:.3f}")
 check(
     "The upper end tends to that without adaptation.",
-    lambda: abs(upper / ranges[0][0][1] - 1) < 0.015,
+    lambda: abs(np.divide(limit[-1][1], ranges[0][0][1]) - 1) < 0.015,
+    needs="an upper end",
 )
-check("The lower end stays at least 15% above it.", lower_ends[-1] > 1.15 * lower_ends[0])
+check(
+    "The lower end stays at least 15% above it.",
+    lambda: lower_ends[slow[-1]] > 1.15 * lower_ends[None],
+    needs="both lower ends in the right panel",
+)
 
 # %% [markdown]
 # First, the dip flattens. An error in the gain is a mode of its own, and it fades at a rate no
@@ -296,13 +354,14 @@ check("The lower end stays at least 15% above it.", lower_ends[-1] > 1.15 * lowe
 
 # %% tags=["solution"]
 # Solution
-second = osc.replace(output=osc.states[1], drive=osc.states[1])
-found = ah.stable_ranges(second, xi_max=100 * tempo)
-print("Stable ξ:", np.round(found, 3).tolist())
-print(
-    "In Rössler's equations the term a·v is what feeds the oscillation. With v clamped, the rest is damped."
-)
-check("There is no upper end up to ξ = 100.", lambda: found[-1][1] == np.inf)
+with controls.solution():
+    second = osc.replace(output=osc.states[1], drive=osc.states[1])
+    found = ah.stable_ranges(second, xi_max=100 * dial.xi_unit)
+    print("Stable ξ:", np.round(found, 3).tolist())
+    print(
+        "In Rössler's equations the term a·v is what feeds the oscillation. With v clamped, the rest is damped."
+    )
+    check("There is no upper end up to ξ = 100.", lambda: found[-1][1] == np.inf, "a stable range")
 
 # %% [markdown]
 # **2. Edit.** Find the spread of a star of ten nodes and of a path of ten nodes. For which of our
@@ -310,13 +369,13 @@ check("There is no upper end up to ξ = 100.", lambda: found[-1][1] == np.inf)
 
 # %% tags=["solution"]
 # Solution
-for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items():
-    low, high = ah.Network(graph).eigenvalue_range
-    spread = (1 - low) / (1 - high)
-    print(
-        f"{name}: spread {spread:.3g}; works with",
-        [n for n, s in zip(names, ratios, strict=True) if s > spread],
-    )
+with controls.solution():
+    for name, graph in {"star": nx.star_graph(9), "path": nx.path_graph(10)}.items():
+        able = [scheme for scheme, s in zip(names, ratios, strict=True) if s > spread(graph)]
+        print(
+            f"The {name} has the spread {spread(graph):.3g}, and works with:",
+            "; ".join(able) or "none",
+        )
 
 # %% [markdown]
 # **3. Derive.** Suppose $DF$ is a constant number $\lambda > 0$, with $DH = \Gamma = 1$ and a

@@ -6,7 +6,7 @@
 # unstable along that orbit, any small error swells for as long as the visit lasts. That is
 # **bubbling**. You will find the orbits, compute $M$ on each, and complete the paper's Fig. 1.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -19,10 +19,12 @@ plots.use_style()
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+law = ah.laws.paper()  # try ah.laws.gradient(), or your own ah.Law
+dial = ah.Dial(osc, law, "nu")  # the law's parameter that we vary: dial(2) is the law at nu = 2
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 max_period = 4  # the most piercings of the section that an orbit may have
-nus = [None, 0.1 * tempo, 2 * tempo, 6 * tempo]  # None means no adaptation
-xi_max = 25 * tempo
+nus = [None, 0.1 * dial.unit, 2 * dial.unit, 6 * dial.unit]  # None means no adaptation
+xi_max = 25 * dial.xi_unit
 seed = 0
 
 # %% [markdown]
@@ -34,15 +36,19 @@ seed = 0
 # length in time is $T$.
 
 # %%
-check = ah.Checker((osc, max_period, nus) == (ah.rossler(), 4, [None, 0.1, 2, 6]))
 hits = ah.piercings(osc, count=6000, seed=seed)
 state, level, direction = hits.section
 axis = osc.states.index(state)
 along, across = np.argsort(-np.ptp(hits.x, axis=0))[:2]  # the states that vary most on the section
 v, name = hits.x[:, along], osc.states[along]
 
+# %% tags=["hide-input"] alt="The attractor with its piercings of the section marked. Within the section they fall on a thin curve."
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), law=ah.laws.paper(), max_period=4, nus=[None, 0.1, 2, 6]
+)
+path = ah.trajectory(osc, 400 / tempo, seed).x
 fig, (left, right) = plt.subplots(1, 2)
-plots.portrait(left, osc, ah.trajectory(osc, 400 / tempo, seed).x, color="0.6")
+plots.portrait(left, osc, path, color="0.6")
 left.plot(hits.x[:500, 0], hits.x[:500, 1], ".", color="C1", markersize=3)
 left.set_title(f"Piercings of {state} = {level:g}")
 right.plot(v, hits.x[:, across], ".", color="C1", markersize=1)
@@ -62,17 +68,21 @@ def diagonal_crossings(n):
     order = np.argsort(v[:-n])
     above = v[order + n] - v[order]
     is_close = np.abs(above[1:] - above[:-1]) < 0.25 * np.ptp(v)  # a jump in the map is no crossing
-    return order[:-1][(above[1:] * above[:-1] < 0) & is_close & is_a_map]
+    changes_side = above[1:] * above[:-1] < 0
+    return order[:-1][changes_side & is_close]
 
 
-is_a_map = np.abs(np.diff(v[1:][np.argsort(v[:-1])])).sum() < 20 * np.ptp(v)
-if not is_a_map:
+# %% tags=["hide-input"] alt="The first, second and fourth iterates of the return map, with their crossings of the diagonal marked."
+is_periodic = len(np.unique(np.round(v[-500:] / np.ptp(path[:, along]), 3))) < 20
+is_a_map = np.abs(np.diff(v[1:][np.argsort(v[:-1])])).sum() < 20 * np.ptp(v) and not is_periodic
+if is_periodic:
+    print("This attractor is a closed orbit, so the map is a few points and has no crossings.")
+elif not is_a_map:
     print(f"Here {name} alone does not fix the next piercing, so crossings cannot be counted.")
-
 
 fig, axes = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
 for ax, n in zip(axes, (1, 2, 4), strict=True):
-    crossings = v[diagonal_crossings(n)]
+    crossings = v[diagonal_crossings(n)] if is_a_map else []
     ax.plot(v[:-n], v[n:], ".", markersize=1)
     ax.axline((v[0], v[0]), slope=1, color="0.5", linewidth=0.7)
     ax.plot(crossings, crossings, "o", color="C1")
@@ -103,10 +113,8 @@ def start_of(unknowns):
 
 def miss(unknowns):
     start, T = start_of(unknowns), unknowns[axis]
-    return (
-        solve_ivp(lambda t, x: osc.F(x), (0, T), start, "DOP853", rtol=1e-11, atol=1e-11).y[:, -1]
-        - start
-    )
+    lap = solve_ivp(lambda t, x: osc.F(x), (0, T), start, "DOP853", rtol=1e-11, atol=1e-11)
+    return lap.y[:, -1] - start
 
 
 orbits = ah.periodic_orbits(osc, max_period)  # the helper does this for every close return
@@ -115,6 +123,8 @@ i = np.abs(hits.x[n:] - hits.x[:-n]).max(axis=1).argmin()  # the closest return 
 guess = hits.x[i].copy()
 guess[axis] = hits.t[i + n] - hits.t[i]
 T = root(miss, guess, tol=1e-10).x[axis]
+
+# %% tags=["hide-input"]
 print(
     f"Period of the shortest orbit: guess {guess[axis]:.8f}, after shooting {T:.8f}, helper {orbits[0].period:.8f}"
 )
@@ -128,7 +138,7 @@ check.always(
 # within the attractor, is stretched in one circuit. A typical run is thrown off at the rate
 # $\lambda = \ln|\mu|/T$, so it lingers longest near a long orbit with a small multiplier.
 
-# %%
+# %% tags=["hide-input"] alt="Each periodic orbit drawn over the attractor, with its length and its multiplier."
 shown, backdrop = orbits[:12], ah.trajectory(osc, 250 / tempo, seed).x
 rows = -(-len(shown) // 4)
 fig, axes = plt.subplots(rows, 4, figsize=(8, 2.1 * rows), sharex=True, sharey=True)
@@ -166,23 +176,26 @@ def floquet_exponent(orbit, xi, nu):
     m, push = len(osc.states), -xi * osc.Gamma[:, None]
 
     def rates(t, state):
-        x, W, Y = state[:m], state[m], state[m + 1 :].reshape(m + 1, m + 1)
+        x, (W,), Y = np.split(state, [m, m + 1])
         H, DH = osc.H(x), osc.DH(x)
         J = np.block([[osc.DF(x) + push * DH, push * H / W], [-H * DH, -nu]])
-        return [*osc.F(x), H**2 - nu * W, *(J @ Y).ravel()]
+        return [*osc.F(x), H**2 - nu * W, *(J @ Y.reshape(J.shape)).ravel()]
 
-    W_1 = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (orbit.period - orbit.t)), orbit.t)
-    start = [*orbit.x[0], W_1 / (1 - np.exp(-nu * orbit.period)), *np.eye(m + 1).ravel()]
-    end = solve_ivp(rates, (0, orbit.period), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
-    return (
-        np.log(np.abs(np.linalg.eigvals(end[m + 1 :].reshape(m + 1, m + 1))).max()) / orbit.period
-    )
+    T = orbit.period
+    W_1 = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (T - orbit.t)), orbit.t)
+    W_0 = W_1 / (1 - np.exp(-nu * T))
+    start = [*orbit.x[0], W_0, *np.eye(m + 1).ravel()]
+    end = solve_ivp(rates, (0, T), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
+    monodromy = end[m + 1 :].reshape(m + 1, m + 1)
+    return np.log(np.abs(np.linalg.eigvals(monodromy)).max()) / T
 
 
-plain = floquet_exponent(orbits[0], 3 * tempo, tempo)
-helper = ah.msf(osc, 3 * tempo, tempo, orbits=orbits[0]).value
+# %% tags=["hide-input"]
+plain = floquet_exponent(orbits[0], 3 * dial.xi_unit, tempo)
+helper = ah.msf(osc, 3 * dial.xi_unit, tempo, orbits=orbits[0]).value
 check.always(
-    f"Plain {plain:.6f} and helper {helper:.6f} agree.", abs(plain - helper) < 1e-5 * tempo
+    f"For the paper's law only: plain {plain:.6f} and helper {helper:.6f} agree.",
+    abs(plain - helper) < 1e-5 * tempo,
 )
 
 # %% [markdown]
@@ -193,14 +206,14 @@ check.always(
 # **Predict first.** Is the worst orbit the same one for every $\xi$? Is it the one with the largest
 # multiplier? Then raise $\nu$ slowly past 1, and watch the blue range.
 
-# %%
+# %% tags=["hide-input"] alt="M on each periodic orbit and on a typical orbit, for the chosen forgetting rate."
 sets = ah.invariant_sets(osc, max_period)
-grid = tempo * np.linspace(0, 10, 64)
+grid = dial.xi_unit * np.linspace(0, 10, 64)
 
 
 def draw(fig, nu):
-    typical = ah.msf(osc, grid, nu, duration=4e3 / tempo, seed=seed)
-    worst = ah.msf(osc, grid, nu, orbits=sets)
+    typical = ah.msf(osc, grid, law=dial(nu), duration=4e3 / tempo, seed=seed)
+    worst = ah.msf(osc, grid, law=dial(nu), orbits=sets)
     ax, key = fig.subplots(1, 2, width_ratios=[5, 2])
     for number, (member, M) in enumerate(zip(sets, worst.per_orbit, strict=True)):
         ax.plot(
@@ -210,7 +223,7 @@ def draw(fig, nu):
     plots.regime_bands(ax, typical, worst)
     ax.set(
         ylim=(-0.2 * tempo, 0.2 * tempo),
-        title=f"M on each orbit at ν = {nu:.3g}. Blue: high quality; orange: bubbling",
+        title=f"M on each orbit at {dial.describe(nu)}. Blue: high quality; orange: bubbling",
     )
     key.legend(*ax.get_legend_handles_labels(), loc="center")
     key.set_axis_off()
@@ -218,9 +231,7 @@ def draw(fig, nu):
 
 controls.explore(
     draw,
-    nu=controls.slider(
-        "forgetting rate ν", 0.05 * tempo, 4 * tempo, 0.5 * tempo, step=0.05 * tempo
-    ),
+    nu=controls.slider(dial.label, *dial.unit * np.array([0.05, 4, 0.5]), step=0.05 * dial.unit),
 )
 
 # %% [markdown]
@@ -230,21 +241,26 @@ controls.explore(
 # is stable but the worst one is not. The ends of the high-quality range give a second ratio, $s_p$,
 # to be used in Eq. 20 just as $s_t$ is.
 
-# %% tags=["paper:figure1"]
+# %%
+on_average = [ah.stable_ranges(osc, law=dial(nu), seed=seed) for nu in nus]
+high_quality = [ah.stable_ranges(osc, law=dial(nu), orbits=sets) for nu in nus]
+
+# %% tags=["hide-input", "paper:figure1"] alt="M for a typical orbit and for the worst periodic orbit, for four schemes. The high-quality range is narrower than the stable one, and absent in one panel."
 xi, rows, ratios, figure1_data = xi_max * np.linspace(0, 1, 160) ** 2, [], [], []
 fig, axes = plt.subplots(-(-len(nus) // 2), 2, figsize=(8, 5.2), sharey=True)
-for ax, nu in zip(axes.flat, nus, strict=False):
-    scheme = "no adaptation" if nu is None else f"ν = {nu:g}"
-    typical, worst = ah.stable_ranges(osc, nu, seed=seed), ah.stable_ranges(osc, nu, orbits=sets)
+for ax, nu, typical, worst in zip(axes.flat, nus, on_average, high_quality, strict=False):
+    scheme = dial.describe(nu)
     for kind, members in ("typical", None), ("worst", sets):
-        m = ah.msf(osc, xi, nu, seed=seed, orbits=members)
+        m = ah.msf(osc, xi, law=dial(nu), seed=seed, orbits=members)
         plots.msf_curve(ax, m, color="k", label=f"{kind} orbit")
-        figure1_data.append(dict(nu=nu, orbit=kind, xi=xi, M=m.value, M_stderr=m.stderr))
+        figure1_data.append(
+            dict(**{dial.name: nu}, orbit=kind, xi=xi, M=m.value, M_stderr=m.stderr)
+        )
     ax.set_ylim(-0.12 * tempo, 0.2 * tempo)
     ax.set(title=scheme, xlim=(0, min([xi_max, *(1.5 * high for _, high in typical[-1:])])))
     plots.regime_bands(ax, typical, worst)
     ratios.append(ah.synchronizability(worst))
-    rows.append((scheme, typical, worst, ratios[-1]))
+    rows.append((scheme, typical, worst, "no limit" if ratios[-1] == np.inf else ratios[-1]))
 fig.legend(
     handles=[*ax.get_legend_handles_labels()[0], *plots.regime_key()[:2]],
     loc="outside lower center",
@@ -260,7 +276,7 @@ plots.table(["scheme", "stable ξ, typical orbit", "stable ξ, every orbit", "$s
 # Without adaptation the paper reports $s_p = 10.5$. Our ratio is smaller, and it has no statistical
 # error. Adding orbits could only shrink it further, and a single orbit already sets both ends:
 
-# %%
+# %% tags=["hide-input"]
 ends = [
     end
     for end in np.ravel(ah.stable_ranges(osc, orbits=sets, xi_max=2 * xi_max))
@@ -270,7 +286,7 @@ culprits = [sets[ah.msf(osc, end, orbits=sets).worst] for end in ends]
 for end, culprit in zip(ends, culprits, strict=True):
     print(f"ξ = {end:.4f}: {culprit.label}")
 check(
-    "The period-1 orbit sets both ends.", lambda: [orbit.piercings for orbit in culprits] == [1, 1]
+    "The period-1 orbit sets both ends.", culprits == [orbits[0]] * 2 and orbits[0].piercings == 1
 )
 
 # %% [markdown]
@@ -293,11 +309,12 @@ check(
 
 # %% tags=["solution"]
 # Solution
-count = sum(orbit.piercings == 5 for orbit in ah.periodic_orbits(osc, 5))
-print(
-    f"Five is prime, so only the period-1 orbit also closes: (21 - 1) / 5 = 4. The search finds {count}."
-)
-check("There are four.", count == 4)
+with controls.solution():
+    count = sum(orbit.piercings == 5 for orbit in ah.periodic_orbits(osc, 5))
+    print(
+        f"Five is prime, so only the period-1 orbit also closes: (21 - 1) / 5 = 4. The search finds {count}."
+    )
+    check("There are four.", count == 4)
 
 # %% [markdown]
 # **2. Edit.** Find the high-quality range at $\nu = 1$, and the orbit that is responsible for each
@@ -305,10 +322,15 @@ check("There are four.", count == 4)
 
 # %% tags=["solution"]
 # Solution
-pieces = ah.stable_ranges(osc, tempo, orbits=sets)
-for end in (end for end in np.ravel(pieces) if 0 < end < np.inf):
-    print(f"ξ = {end:.4f}: {sets[ah.msf(osc, end, tempo, orbits=sets).worst].label}")
-check("It comes in two pieces, split by one orbit that just rises above zero.", len(pieces) == 2)
+with controls.solution():
+    pieces = ah.stable_ranges(osc, law=dial(dial.unit), orbits=sets)
+    for end in (end for end in np.ravel(pieces) if 0 < end < np.inf):
+        print(
+            f"ξ = {end:.4f}: {sets[ah.msf(osc, end, law=dial(dial.unit), orbits=sets).worst].label}"
+        )
+    check(
+        "It comes in two pieces, split by one orbit that just rises above zero.", len(pieces) == 2
+    )
 
 # %% [markdown]
 # **3. Derive.** A run arrives at a distance $d$ from an orbit with period $T$, multiplier $\mu$ and

@@ -6,7 +6,7 @@
 # $\nu$, with hundreds of simulated sender and receiver pairs on top. Then you will count the
 # disagreements, find their cause, and extend the theory to predict many of them.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.optimize import brentq
@@ -18,9 +18,11 @@ plots.use_style()
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+law = ah.laws.paper()  # try ah.laws.gradient(), or your own ah.Law
+dial = ah.Dial(osc, law, "nu")  # the law's parameter that we vary: dial(2) is the law at nu = 2
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 full = False  # True: a 200 × 100 map, and a test at the paper's own step. It takes some minutes.
-xi_max, nu_max = 22 * tempo, 6 * tempo
+xi_max, nu_max = 22 * dial.xi_unit, 6 * dial.unit
 count, duration = 500, 1e5 / tempo  # the number of simulated points, and the length of each run
 parameter, mismatch, threshold = next(iter(osc.parameters)), 0.01, 0.1
 seed = 0
@@ -41,19 +43,29 @@ seed = 0
 # Where an exponent is too near zero for its sign to be sure, it says *marginal*.
 
 # %%
-settings = (osc, xi_max, nu_max, count, duration, parameter, mismatch, threshold)
-check = ah.Checker(settings == (ah.rossler(), 22, 6, 500, 1e5, "a", 0.01, 0.1))
-effort, (columns, rows) = ("full run", (200, 100)) if full else ("quick run", (72, 40))
-sets, pair = ah.invariant_sets(osc, max_period=4), ah.Network.pair()
+sets = ah.invariant_sets(osc, max_period=4)
+columns, rows = (200, 100) if full else (72, 40)
+xi = xi_max * np.linspace(0, 1, columns) ** 1.5
+nu = nu_max * np.linspace(0.015, 1, rows) ** 1.5
+typical = ah.msf(osc, xi, law=dial(nu[:, None]), seed=seed, cache=full)
+worst = ah.msf(osc, xi, law=dial(nu[:, None]), orbits=sets, cache=full)
 
-xi, nu = xi_max * np.linspace(0, 1, columns) ** 1.5, nu_max * np.linspace(0.015, 1, rows) ** 1.5
-typical = ah.msf(osc, xi, nu[:, None], seed=seed, cache=full)
-worst = ah.msf(osc, xi, nu[:, None], orbits=sets, cache=full)
+# %% tags=["hide-input"]
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), law=ah.laws.paper(), xi_max=22, nu_max=6, count=500, duration=1e5,
+    parameter="a", mismatch=0.01, threshold=0.1,
+)  # fmt: skip
+effort = "full run" if full else "quick run"
 if (missed := np.mean((typical.sign > 0) & (worst.value < 0))) > 0:
-    print(
-        f"On {missed:.1%} of the map a typical orbit is unstable though all these orbits are stable."
-    )
+    print(f"On {missed:.1%} of the map a typical orbit is unstable, though these orbits are not.")
     print("Longer orbits matter for this oscillator: raise max_period above.")
+for word, is_there in {
+    "stable": (typical.value < 0) & (worst.value < 0),
+    "bubbling": (typical.sign < 0) & (worst.sign > 0),
+    "unstable": typical.sign > 0,
+}.items():
+    if not is_there.any():
+        print(f"This map has no {word} region.")
 
 # %% [markdown]
 # ## The experiment
@@ -68,20 +80,28 @@ if (missed := np.mean((typical.sign > 0) & (worst.value < 0))) > 0:
 
 # %%
 def plain_label(gamma, nu):
-    identical = ah.simulate(osc, pair, gamma, nu, duration=duration / 5, displacement=1e-8)
+    pair = {"network": ah.Network.pair(), "gamma": gamma, "law": dial(nu), "duration": duration / 5}
+    identical = ah.simulate(osc, **pair, displacement=1e-8)
     if identical.error[-1] > 1e-12:
         return "unstable" if identical.error.max() > threshold else "undecided"
-    unlike = ah.simulate(
-        osc, pair, gamma, nu, duration=duration / 5, displacement=0, mismatch={parameter: mismatch}
-    )
+    unlike = ah.simulate(osc, **pair, displacement=0, mismatch={parameter: mismatch})
     return "bubbling" if unlike.error.max() > threshold else "stable"
 
 
-protocol = {"mismatch": {parameter: mismatch}, "threshold": threshold}
-examples = tempo * np.array([[2, 0.3], [5, 2.5], [12, 2]])
+examples = [
+    dial.example("stable", 2 * dial.xi_unit, 0.3 * dial.unit),
+    dial.example("bursting", 5 * dial.xi_unit, 2.5 * dial.unit),
+    dial.example("unstable", 12 * dial.xi_unit, 2 * dial.unit),
+]
 plain = [plain_label(*point) for point in examples]
-helper = ah.classify(osc, *examples.T, duration=duration / 5, **protocol).labels.tolist()
-check(f"The plain version and ah.classify both say {', '.join(helper)}.", plain == helper)
+
+# %% tags=["hide-input"]
+protocol = {"mismatch": {parameter: mismatch}, "threshold": threshold}
+gammas, rates = np.transpose(examples)
+helper = ah.classify(
+    osc, gammas, law=dial(rates), duration=duration / 5, **protocol
+).labels.tolist()
+check(f"The plain version says {', '.join(plain)}, and so does ah.classify.", plain == helper)
 
 # %% [markdown]
 # Two traps lie in wait, and `ah.classify` guards against both.
@@ -96,20 +116,25 @@ check(f"The plain version and ah.classify both say {', '.join(helper)}.", plain 
 # It also runs many points side by side, each with its own random sender, and stops each once its
 # label is settled.
 
-# %% tags=["paper:figure3ab"]
+# %%
 rng = np.random.default_rng(seed)
 gammas, rates = xi_max * (1 - rng.random(count)), nu_max * (1 - rng.random(count))
-found = ah.classify(osc, gammas, rates, duration=duration, seed=seed, cache=full, **protocol)
+long = {"duration": duration, "seed": seed, "cache": full}
+found = ah.classify(osc, gammas, law=dial(rates), **long, **protocol)
+
+# %% tags=["hide-input", "paper:figure3ab"] alt="The three regimes as tints in the plane of coupling and forgetting rate, with simulated points on top. Nearly every symbol matches its tint."
 unstable = found.labels == "unstable"
 print(f"{unstable.sum()} points are unstable; {found.diverged[unstable].sum()} of them diverged.")
-figure3ab_map = dict(nu=nu[:, None], xi=xi, M_typical=typical.value, M_worst=worst.value)
-figure3ab_points = dict(nu=rates, xi=gammas, simulated_regime=found.labels)
+figure3ab_map = dict(
+    **{dial.name: nu[:, None]}, xi=xi, M_typical=typical.value, M_worst=worst.value
+)
+figure3ab_points = dict(**{dial.name: rates}, xi=gammas, simulated_regime=found.labels)
 
 fig, (whole, corner) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(8, 4.6))
 for ax, size in (whole, 3.5), (corner, 5):
     plots.regime_map(ax, xi, nu, typical, worst)
     plots.regime_points(ax, gammas, rates, found.labels, size)
-    ax.set(xlabel="ξ", ylabel="ν")
+    ax.set(xlabel="ξ", ylabel=dial.symbol)
 whole.set(xlim=(0, xi_max), ylim=(0, nu_max), title="(a) theory (tints) and simulation (symbols)")
 corner.set(xlim=(0, 0.3 * xi_max), ylim=(0, 0.3 * nu_max), title="(b) the lower left corner")
 fig.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=4, markerscale=1.5)
@@ -118,9 +143,13 @@ plt.show()
 
 # %% [markdown]
 # ## How well do they agree?
+#
+# Ask the theory about the very same points, and count.
 
 # %%
-theory = ah.regime(osc, gammas, rates, orbits=sets, duration=duration, seed=seed, cache=full)
+theory = ah.regime(osc, gammas, law=dial(rates), orbits=sets, **long)
+
+# %% tags=["hide-input"]
 words = ["stable", "bubbling", "unstable"]
 
 
@@ -155,15 +184,18 @@ disputed = np.flatnonzero(synchronous & (theory != found.labels))[:30]
 undisputed = np.flatnonzero(synchronous & (theory == found.labels))[:30]
 chosen = np.concatenate([undisputed, disputed])
 unstopped = {"mismatch": {parameter: mismatch}, "threshold": 2.0, "duration": duration}
-peaks = ah.classify(osc, gammas[chosen], rates[chosen], **unstopped).peak_error
+peaks = ah.classify(osc, gammas[chosen], law=dial(rates[chosen]), **unstopped).peak_error
 
+# %% tags=["hide-input"] alt="The largest error against the worst orbit's M. The disputed points lie close to the threshold."
 fig, ax = plt.subplots()
 if len(chosen):
-    exponents = ah.msf(osc, gammas[chosen], rates[chosen], orbits=sets).value
+    exponents = ah.msf(osc, gammas[chosen], law=dial(rates[chosen]), orbits=sets).value
     plots.regime_points(ax, exponents, np.minimum(peaks, 10), found.labels[chosen], size=5)
     ring = {"markersize": 10, "fillstyle": "none", "markeredgewidth": 0.7, "label": "disputed"}
     ax.plot(exponents[len(undisputed) :], peaks[len(undisputed) :].clip(max=10), "ko", **ring)
     ax.legend(title="simulation's label")
+else:
+    ax.text(0.05, 0.9, "No point synchronizes.", transform=ax.transAxes)
 ax.axhline(threshold, color="0.4", linestyle=":")
 ax.axvline(0, color="k", linestyle="--", linewidth=1)
 ax.margins(x=0.04)
@@ -177,11 +209,12 @@ plt.show()
 check(
     "Most disputed points peak within a factor of two of the threshold.",
     lambda: np.mean(np.abs(np.log2(peaks[len(undisputed) :] / threshold)) < 1) > 0.6,
+    needs="a disputed point",
 )
 
 # %% [markdown]
-# The error rises smoothly through $M = 0$. Where the worst orbit damps an error only weakly, as in
-# the whole of the upper blue strip, a 1% mismatch alone can lift $E$ over 0.1. Just outside the
+# The points scatter widely, and nothing jumps at $M = 0$. Where the worst orbit damps an error only
+# weakly, as in the upper blue strip, a 1% mismatch alone can lift $E$ over 0.1. Just outside the
 # stable region, the worst orbit amplifies so weakly that no burst gets there in the time allowed.
 # The paper makes the same point about its own stray symbols.
 #
@@ -201,10 +234,13 @@ check(
 
 # %%
 stable = np.flatnonzero(theory == "stable")
-at_stable = (osc, gammas[stable], rates[stable])
-response = ah.mismatch_response(*at_stable, mismatch={parameter: mismatch}, orbits=sets)
-observed = ah.classify(*at_stable, **unstopped).peak_error.clip(max=10)
+there = dial(rates[stable])
+response = ah.mismatch_response(
+    osc, gammas[stable], law=there, mismatch={parameter: mismatch}, orbits=sets
+)
+observed = ah.classify(osc, gammas[stable], law=there, **unstopped).peak_error.clip(max=10)
 
+# %% tags=["hide-input"] alt="The largest simulated error against the predicted one, at the stable points. Most lie near the diagonal."
 fig, ax = plt.subplots()
 diagonal = [threshold / 10, 5 * threshold]
 ax.plot(diagonal, diagonal, color="0.7", linewidth=1, label="prediction exact")
@@ -223,6 +259,7 @@ plt.show()
 check(
     "Most predictions are right within a factor of two.",
     lambda: np.mean(np.abs(np.log2(observed / response)) < 1) > 0.6,
+    needs="a stable point",
 )
 
 # %% [markdown]
@@ -252,18 +289,20 @@ compare(expected, aim=0.95)
 
 # %%
 some = slice(200 if full else 64)
-fine_step, length = (1e-4 / tempo, duration) if full else (1e-3 / tempo, duration / 10)
+fine_step = (1e-4 if full else 1e-3) / max(tempo, dial.xi_unit)
+length = duration if full else duration / 10
 
 
 def labels(**options):
-    return ah.classify(
-        osc, gammas[some], rates[some], duration=length, cache=full, **protocol, **options
-    ).labels
+    options |= protocol | {"duration": length, "cache": full}
+    return ah.classify(osc, gammas[some], law=dial(rates[some]), **options).labels
 
 
 ours = labels(seed=seed)
 by_step = np.sum(ours != labels(seed=seed, step=fine_step))
 by_seed = np.sum(ours != labels(seed=seed + 1))
+
+# %% tags=["hide-input"]
 print(f"Of {len(ours)} labels ({effort}), a step of {fine_step:g} changes {by_step}.")
 print(f"A new seed changes {by_seed}.")
 check(
@@ -279,31 +318,46 @@ check(
 # whose spread is below it is sure to fit; one with a larger spread might still fit, with some modes
 # in each piece.
 
-# %% tags=["paper:figure3c"]
-cuts = nu_max * (np.linspace(0.003, 1, 120) if full else np.linspace(0.06, 1, 18) ** 2)
-s_t = [ah.synchronizability(ah.stable_ranges(osc, cut, seed=seed)) for cut in [None, *cuts]]
-s_p = [ah.synchronizability(ah.stable_ranges(osc, cut, orbits=sets)) for cut in [None, *cuts]]
-figure3c_data = dict(nu=[None, *cuts], s_t=s_t, s_p=s_p)
+# %%
+fractions = np.linspace(0.003, 1, 120) if full else np.linspace(0.06, 1, 18) ** 2
+cuts = [None, *nu_max * fractions]
+on_average = [ah.stable_ranges(osc, law=dial(cut), seed=seed) for cut in cuts]
+high_quality = [ah.stable_ranges(osc, law=dial(cut), orbits=sets) for cut in cuts]
+s_t = np.array([ah.synchronizability(ranges) for ranges in on_average])
+s_p = np.array([ah.synchronizability(ranges) for ranges in high_quality])
+
+# %% tags=["hide-input", "paper:figure3c"] alt="Both synchronizability ratios against the forgetting rate. They fall as it grows, and the high-quality ratio has a gap."
+figure3c_data = dict(**{dial.name: cuts}, s_t=s_t, s_p=s_p)
+ratios = np.array([s_t, s_p])
+top = 1.5 * np.max(ratios[np.isfinite(ratios)], initial=30)
 
 fig, ax = plt.subplots()
-for ratios, name, colour, dashes in (s_t, "$s_t$", "k", "-"), (s_p, "$s_p$", "C3", "--"):
-    ax.plot(cuts, ratios[1:], "." + dashes, color=colour, label=name)
-    ax.plot(0, ratios[0], "s", color=colour, clip_on=False, label=f"{name} without adaptation")
-if not np.isfinite(s_t + s_p).any():
-    ax.text(
-        0.5,
-        0.5,
-        "No ratio to show: every stable range is empty or has no upper end.",
-        ha="center",
-        transform=ax.transAxes,
-    )
-ax.set(xlabel="ν", ylabel="s", xlim=(0, nu_max), ylim=(0.9, 50))
-ax.set_title(f"Fig. 3(c), {effort}. A gap means that there is no stable range")
+for s, name, colour, dashes in (s_t, "$s_t$", "k", "-"), (s_p, "$s_p$", "C3", "--"):
+    ax.plot(cuts[1:], s[1:], "." + dashes, color=colour, label=name)
+    if np.isfinite(s[0]):
+        ax.plot(0, s[0], "s", color=colour, clip_on=False, label=f"{name} without adaptation")
+    if np.isinf(s).any():
+        places = np.array([0, *cuts[1:]])[np.isinf(s)]
+        marker = {"marker": "^" if s is s_t else "+", "markersize": 7, "clip_on": False}
+        ax.plot(
+            places, [top] * len(places), ls="", color=colour, label=f"{name} has no limit", **marker
+        )
+if not np.isfinite(ratios).any():
+    why = "Every stable range is empty, starts at ξ = 0 or has no upper end."
+    ax.text(0.5, 0.3, why, ha="center", transform=ax.transAxes)
+ax.set(xlabel=dial.symbol, ylabel="s", xlim=(0, nu_max), ylim=(0.9, top))
+ax.set_title(f"Fig. 3(c), {effort}. A gap means that there is no stable range", pad=10)
 plots.log_scale(ax, "y")
 ax.legend(ncols=2)
 plt.show()
-check("s_t is largest without adaptation.", np.array(s_t[1:]) < s_t[0])
-check("s_p is not: slow adaptation raises it.", lambda: np.nanmax(s_p[1:]) > 1.1 * s_p[0])
+check(
+    "s_t is largest without adaptation.", lambda: np.nanmax(s_t[1:]) - s_t[0] < 0, "a finite ratio"
+)
+check(
+    "s_p is not: slow adaptation raises it.",
+    lambda: np.nanmax(s_p[1:]) / s_p[0] > 1.1,
+    "a finite ratio",
+)
 
 # %% [markdown]
 # The paper finds both ratios largest without adaptation. For $s_p$ that rests on its value of 10.5,
@@ -317,40 +371,34 @@ check("s_p is not: slow adaptation raises it.", lambda: np.nanmax(s_p[1:]) > 1.1
 
 # %%
 def lowest_exponent(cut, orbits):
-    coarse = ah.msf(osc, xi, cut, orbits=orbits)
-    best = np.clip(coarse.value.argmin(), 1, len(xi) - 2)
-    return ah.msf(osc, np.linspace(xi[best - 1], xi[best + 1], 32), cut, orbits=orbits).value.min()
+    coarse = ah.msf(osc, xi, law=dial(cut), orbits=orbits).value
+    best = np.clip(coarse.argmin(), 1, len(xi) - 2)
+    fine = np.linspace(xi[best - 1], xi[best + 1], 32)
+    return ah.msf(osc, fine, law=dial(cut), orbits=orbits).value.min()
 
 
-has_range = worst.value.min(axis=1) < 0
-edges = np.flatnonzero(has_range[1:] != has_range[:-1])
-band, table = {}, []
+def ends_of_the_band(orbits):
+    has_range = worst.value.min(axis=1) < 0  # for each row of the map
+    for row in np.flatnonzero(has_range[1:] != has_range[:-1]):
+        low, high = nu[max(row - 2, 0)], nu[min(row + 3, rows - 1)]
+        if lowest_exponent(low, orbits) * lowest_exponent(high, orbits) < 0:
+            yield brentq(lowest_exponent, low, high, args=(orbits,), xtol=1e-3 * dial.unit)
+
+
+# %% tags=["hide-input"]
+band, table, values = {}, [], (None, 0.1 * dial.unit, nu_max)
 for longest in (4, 6):
     orbits = ah.invariant_sets(osc, longest)
-    brackets = [(nu[max(i - 2, 0)], nu[min(i + 3, rows - 1)]) for i in edges]
-    brackets = [
-        (a, b) for a, b in brackets if lowest_exponent(a, orbits) * lowest_exponent(b, orbits) < 0
-    ]
-    band[longest] = [
-        brentq(lowest_exponent, a, b, args=(orbits,), xtol=1e-3 * tempo) for a, b in brackets
-    ]
-    at = [ah.stable_ranges(osc, cut, orbits=orbits) for cut in (None, 0.1 * tempo, nu_max)]
-    table.append(
-        [longest, len(orbits), ", ".join(f"{end:.2f}" for end in band[longest]) or "none", *at]
-    )
+    band[longest] = list(ends_of_the_band(orbits))
+    ends = ", ".join(f"{end:.3g}" for end in band[longest]) or "there is no band"
+    ranges = [ah.stable_ranges(osc, law=dial(cut), orbits=orbits) for cut in values]
+    table.append([longest, len(orbits), ends, *ranges])
 check(
     "The band has two ends, and orbits up to period 6 move neither by 0.01.",
-    lambda: len(band[4]) == 2 and np.allclose(band[4], band[6], atol=0.01),
+    len(band[4]) == len(band[6]) == 2 and np.allclose(band[4], band[6], atol=0.01),
 )
-header = [
-    "longest period",
-    "orbits",
-    "ends of the band in ν",
-    "stable ξ, no adaptation",
-    f"at ν = {0.1 * tempo:g}",
-    f"at ν = {nu_max:g}",
-]
-plots.table(header, table)
+header = ["longest period", "orbits", f"ends of the band in {dial.symbol}"]
+plots.table(header + [f"stable ξ, {dial.describe(cut)}" for cut in values], table)
 
 # %% [markdown]
 # The paper puts the band at about 1.2 to 3.2.
@@ -360,18 +408,20 @@ plots.table(header, table)
 # **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come,
 # and will the same orbit be to blame on both sides of the blue strip?
 
-# %%
+# %% tags=["hide-input"] alt="Your point on the map, the error of a mismatched pair there, and the worst periodic orbit."
 backdrop = ah.trajectory(osc, 150 / tempo, seed).x
 
 
 def draw(fig, gamma, rate):
     record = {"duration": 5e3 / tempo, "seed": seed, "interval": 20 / tempo}
-    run = ah.simulate(osc, pair, gamma, rate, mismatch={parameter: mismatch}, **record)
-    m = ah.msf(osc, gamma, rate, orbits=sets)
+    run = ah.simulate(
+        osc, ah.Network.pair(), gamma, law=dial(rate), mismatch={parameter: mismatch}, **record
+    )
+    m = ah.msf(osc, gamma, law=dial(rate), orbits=sets)
     left, middle, right = fig.subplots(1, 3, width_ratios=[3, 4, 3])
     plots.regime_map(left, xi, nu, typical, worst)
     left.plot(gamma, rate, "k*", markersize=11, clip_on=False)
-    left.set(xlabel="ξ", ylabel="ν", xlim=(0, xi_max), ylim=(0, nu_max), title="Your point")
+    left.set(xlabel="ξ", ylabel=dial.symbol, xlim=(0, xi_max), ylim=(0, nu_max), title="Your point")
     plots.error(middle, run, threshold)
     middle.set(ylim=(1e-3, 30), title=f"With {mismatch:.0%} mismatch")
     plots.portrait(right, osc, backdrop, color="0.85")
@@ -384,8 +434,8 @@ def draw(fig, gamma, rate):
 
 controls.explore(
     draw,
-    gamma=controls.slider("coupling ξ", 0, xi_max, 5 * tempo),
-    rate=controls.slider("forgetting rate ν", nu_max / 60, nu_max, 4 * tempo, step=nu_max / 60),
+    gamma=controls.slider("coupling ξ", 0, xi_max, xi_max * 5 / 22),
+    rate=controls.slider(dial.label, nu_max / 60, nu_max, nu_max * 2 / 3, step=nu_max / 60),
 )
 
 # %% [markdown]
@@ -395,7 +445,7 @@ controls.explore(
 # most of the region that the usual Lyapunov exponent calls stable will not give a clean signal in
 # practice.
 
-# %%
+# %% tags=["hide-input"]
 synchronizes = np.isin(theory, words[:2])
 bubbles = np.sum(theory == "bubbling")
 print(f"Of the {synchronizes.sum()} random points with a negative typical M, {bubbles} bubble.")
@@ -409,16 +459,21 @@ check("That is most of them.", bubbles > synchronizes.sum() / 2)
 
 # %% tags=["solution"]
 # Solution
-subset = np.flatnonzero(synchronous)[:48]
-gentler = ah.classify(
-    osc, gammas[subset], rates[subset], duration=duration, mismatch={parameter: mismatch / 10}
-)
-before, after = np.sum(found.labels[subset] == "bubbling"), np.sum(gentler.labels == "bubbling")
-print(f"Of {len(subset)} points, {before} were seen to bubble, and now {after} are.")
-print(
-    "Bursts grow rare, so a finite run misses more of them. The border itself does not depend on the mismatch."
-)
-check("Fewer points are seen to bubble.", after < before)
+with controls.solution():
+    subset = np.flatnonzero(synchronous)[:48]
+    gentler = ah.classify(
+        osc,
+        gammas[subset],
+        law=dial(rates[subset]),
+        duration=duration,
+        mismatch={parameter: mismatch / 10},
+    )
+    before, after = np.sum(found.labels[subset] == "bubbling"), np.sum(gentler.labels == "bubbling")
+    print(f"Of {len(subset)} points, {before} were seen to bubble, and now {after} are.")
+    print(
+        "Bursts grow rare, so a finite run misses more of them. The border itself does not depend on the mismatch."
+    )
+    check("Fewer points are seen to bubble.", after < before)
 
 # %% [markdown]
 # **2. Edit.** Redraw the worst orbit's border from the shortest orbit alone. `worst.per_orbit[0]`
@@ -426,10 +481,11 @@ check("Fewer points are seen to bubble.", after < before)
 
 # %% tags=["solution"]
 # Solution
-fig, ax = plt.subplots(figsize=(5, 3.2))
-plots.regime_map(ax, xi, nu, typical, ah.msf(osc, xi, nu[:, None], orbits=sets[0]))
-ax.set(xlabel="ξ", ylabel="ν", title="With one orbit, nearly all bubbling is missed")
-plt.show()
+with controls.solution():
+    fig, ax = plt.subplots(figsize=(5, 3.2))
+    plots.regime_map(ax, xi, nu, typical, worst.per_orbit[0])
+    ax.set(xlabel="ξ", ylabel=dial.symbol, title="The map from the shortest orbit alone")
+    plt.show()
 
 # %% [markdown]
 # **3. Derive.** A run with $M > 0$ starts at $E = 10^{-8}$. Treat $\ln E$ as a random walk with

@@ -5,7 +5,7 @@
 # range? You will find that a whole family of rules is governed by one number, $\phi$, and draw the
 # paper's Fig. 5. You will also see why the value that looks best, $\phi = 2$, is no use.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
@@ -21,7 +21,8 @@ osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 full = False  # True: a much finer Fig. 5, in about a minute
 nus = [0.1 * tempo, 2 * tempo, 6 * tempo]
-gamma, nu = 2.0 * tempo, 0.3 * tempo  # for the runs with drift
+dial = ah.Dial(osc, ah.laws.paper())  # this chapter is about the paper's family of laws only
+gamma, nu = dial.example("stable", 2 * dial.xi_unit, 0.3 * tempo)  # for the runs with drift
 drift = ah.Drift(amplitude=0.2, period=1000 / tempo)
 seed = 0
 
@@ -44,7 +45,9 @@ dH, dr, dp, dq = (sp.Symbol(rf"\delta {name}") for name in "Hrpq")
 own, r, p, q = H + eta * dH, k * H + eta * dr, k * W + eta * dp, k**2 * W + eta * dq
 Q = sp.Function("Q")
 
-p_rate, q_rate = -rate * p + q / p * own**2 * Q(p * r / (q * own)), -rate * q + r**2
+sigma = p / q
+p_rate = own**2 / sigma * Q(sigma * r / own) - rate * p  # Eq. 15
+q_rate = r**2 - rate * q
 linear = (k * p_rate - q_rate).diff(eta).subs(eta, 0)  # the rate of ε = k δp - δq
 slopes = dict.fromkeys(linear.atoms(sp.Subs), slope)  # sympy's way of writing Q'(1), which is φ
 linear = linear.xreplace(slopes).subs(Q(1), 1)
@@ -52,10 +55,11 @@ linear = linear.xreplace(slopes).subs(Q(1), 1)
 c, alpha, beta, h = sp.symbols("c alpha beta h")  # one mode; h stands for DH x̄
 scale = c * k**2 * (alpha - 1)
 mode = {dH: c * h, dr: alpha * k * c * h, dp: (scale * beta + dq) / k}
-beta_rate = sp.collect(
-    sp.expand(sp.simplify(linear.subs(mode) / scale)), [H**2 * beta / W, H * h], sp.factor
-)
-display(sp.Eq(sp.Symbol(r"\dot\beta"), beta_rate))
+beta_rate = sp.expand(sp.simplify(linear.subs(mode) / scale))
+
+# %% tags=["hide-input"]
+grouped = sp.collect(beta_rate, [H**2 * beta / W, H * h], sp.factor)
+display(sp.Eq(sp.Symbol(r"\dot\beta"), grouped))
 
 # %% [markdown]
 # All that is left of $Q$ is its slope, $\phi = Q'(1)$. The equation for $\bar x$ is unchanged, so
@@ -69,10 +73,9 @@ display(sp.Eq(sp.Symbol(r"\dot\beta"), beta_rate))
 # with $W = \langle H^2\rangle_\nu$. At $\phi = 1$ it is Eq. 13. (The scale of $\beta$ takes
 # $k_i^2$, as before; the paper's Appendix I prints $k_i$.)
 
-# %%
-check = ah.Checker(
-    (osc, nus, gamma, nu, drift.amplitude, drift.period)
-    == (ah.rossler(), [0.1, 2, 6], 2, 0.3, 0.2, 1000)
+# %% tags=["hide-input"]
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), nus=[0.1, 2, 6], gamma=2, nu=0.3, drift=ah.Drift(0.2, 1000)
 )
 check.always(
     "sympy's result is Eq. 16.",
@@ -92,18 +95,21 @@ rules = {
     "parabola": lambda z: 0.5 * z + 0.5 * z**2,
     "saturating": lambda z: 1 + 0.5 * np.tanh(3 * (z - 1)),
 }
-pair = ah.Network.pair()
-tried = tempo * np.geomspace(0.1, 9, 7)
-curve = tempo * np.geomspace(0.08, 11, 64)
+pair, tried = ah.Network.pair(), dial.xi_unit * np.geomspace(0.1, 9, 7)
+growths = {
+    name: [ah.growth_rate(osc, pair, value, nu=tempo, Q=rule, seed=seed) for value in tried]
+    for name, rule in rules.items()
+}
 
+# %% tags=["hide-input"] alt="Two functions Q with the same slope at 1, and their simulated growth rates, which both lie on one curve of M."
+curve = dial.xi_unit * np.geomspace(0.08, 11, 64)
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2])
 plots.msf_curve(
     right, ah.msf(osc, curve, tempo, 1.5, seed=seed), color="0.5", label="Eq. 16 at φ = 1.5"
 )
 measured, z = {}, np.linspace(-1, 2.5)
 for (name, rule), style, shift in zip(rules.items(), ("C1o", "C3s"), (0.98, 1.02), strict=True):
-    growths = [ah.growth_rate(osc, pair, value, tempo, Q=rule, seed=seed) for value in tried]
-    measured[name] = np.array([(growth.value, growth.stderr) for growth in growths]).T
+    measured[name] = np.array([(growth.value, growth.stderr) for growth in growths[name]]).T
     left.plot(z, rule(z), style[:2])
     right.errorbar(shift * tried, measured[name][0], 2 * measured[name][1], fmt=style, label=name)
 left.set(xlabel="z", ylabel="Q", title="Both have Q′(1) = 1.5")
@@ -115,7 +121,7 @@ predicted = ah.msf(osc, tried, tempo, 1.5, duration=5e4 / tempo, seed=seed).valu
 for name, (values, errors) in measured.items():
     check(
         f"The {name} rule follows Eq. 16, within 0.005 and four standard errors.",
-        np.abs(values - predicted) < 0.005 + 4 * errors,
+        np.abs(values - predicted) < 0.005 * tempo + 4 * errors,
     )
 
 # %% [markdown]
@@ -124,15 +130,23 @@ for name, (values, errors) in measured.items():
 # The left panel is the paper's figure: the stable range of $\xi$ against $\phi$. The right panel
 # repeats it for the worst periodic orbit. The bar at $\phi = 2$ is the range without adaptation.
 
-# %% tags=["paper:figure5"]
-effort, (columns, rows) = ("full run", (100, 160)) if full else ("quick run", (20, 96))
-phi, xi = 2 - 2 * np.linspace(1, 0.05, columns) ** 1.5, tempo * np.geomspace(0.1, 45, rows)
-sets, figure5_data, figure5_no_adaptation = ah.invariant_sets(osc), [], []
+# %%
+columns, rows = (100, 160) if full else (20, 96)
+phi = 2 - 2 * np.linspace(1, 0.05, columns) ** 1.5  # denser near 2
+xi = dial.xi_unit * np.geomspace(0.1, 45, rows)
+sets = ah.invariant_sets(osc)
 
+
+def exponents(nu, orbits):
+    return ah.msf(osc, xi[:, None], nu, phi, seed=seed, orbits=orbits, cache=full).value
+
+
+# %% tags=["hide-input", "paper:figure5"] alt="The stable range of coupling against phi, for three forgetting rates, on a typical and on the worst orbit."
+effort, figure5_data, figure5_no_adaptation = "full run" if full else "quick run", [], []
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 4))
 for ax, orbits, kind in zip(axes, (None, sets), ("typical", "worst"), strict=True):
     for number, value in enumerate(nus, start=1):
-        M = ah.msf(osc, xi[:, None], value, phi, seed=seed, orbits=orbits, cache=full).value
+        M = exponents(value, orbits)
         figure5_data.append(dict(orbit=kind, nu=value, xi=xi[:, None], phi=phi, M=M))
         ax.plot([], [], f"C{number}", label=f"ν = {value:g}")
         if M.min() < 0:
@@ -143,23 +157,34 @@ for ax, orbits, kind in zip(axes, (None, sets), ("typical", "worst"), strict=Tru
     for low, high in ah.stable_ranges(osc, orbits=orbits, seed=seed):
         figure5_no_adaptation.append(dict(orbit=kind, xi_lower=low, xi_upper=high))
         ax.plot(
-            [2, 2], [low, min(high, xi[-1])], "k", linewidth=4, solid_capstyle="butt", clip_on=False
+            [2, 2],
+            np.clip([low, high], xi[0], xi[-1]),
+            "k",
+            linewidth=4,
+            solid_capstyle="butt",
+            clip_on=False,
         )
+    if not ax.collections:
+        ax.text(0.5, 0.5, "No φ gives a stable range.", ha="center", transform=ax.transAxes)
     ax.set(xlabel="φ", title=f"{kind} orbit", xlim=(0, 2), ylim=xi[[0, -1]])
     plots.log_scale(ax, "y")
 axes[0].set_ylabel("ξ")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 fig.suptitle(f"Fig. 5, {effort}: where M(ξ, φ) < 0")
 plt.show()
-ranges = {
-    value: [ah.stable_ranges(osc, value, each, seed=seed) for each in (0.5, 1.5)]
-    for value in (nus[0], nus[-1])
-}
+
+
+def shift(nu):
+    before, after = (ah.stable_ranges(osc, nu, each, seed=seed)[0][1] for each in (0.5, 1.5))
+    return abs(np.divide(after, before) - 1)
+
+
 check(
-    "At ν = 0.1, going from φ = 0.5 to 1.5 moves the upper end by under 10%.",
-    lambda: ranges[0.1][1][0][1] > 0.9 * ranges[0.1][0][0][1],
+    f"At ν = {nus[0]:g}, going from φ = 0.5 to 1.5 moves the upper end by under 10%.",
+    lambda: shift(nus[0]) < 0.1,
+    needs="an upper end",
 )
-check("At ν = 6 it moves it by over 40%.", lambda: ranges[6][1][0][1] < 0.6 * ranges[6][0][0][1])
+check(f"At ν = {nus[-1]:g} it moves it by over 40%.", lambda: shift(nus[-1]) > 0.4, "an upper end")
 
 # %% [markdown]
 # A slow gain hardly cares about $\phi$. A fast one does, and as $\phi$ approaches 2 its range moves
@@ -181,16 +206,16 @@ check("At ν = 6 it moves it by over 40%.", lambda: ranges[6][1][0][1] < 0.6 * r
 # %%
 run = ah.simulate(osc, pair, gamma, nu, duration=2000 / tempo, interval=0.05 / tempo, seed=seed)
 lambda_0 = np.mean(osc.H(run.x[:, 0]) ** 2 / run.q[:, 1])  # for this pair, q is W
-check.always(f"λ₀ = {lambda_0:.4f}, and ν = {nu:g}.", abs(lambda_0 / nu - 1) < 0.01)
-frozen = ah.simulate(
-    osc, pair, gamma, nu, duration=500 / tempo, Q=lambda z: z**2, gain=0.9, seed=seed
-)
+frozen = ah.simulate(osc, pair, gamma, nu, duration=500 / tempo, Q=lambda z: z**2, gain=0.9)
+
+# %% tags=["hide-input"]
+check("λ₀ equals ν, within 1%.", abs(lambda_0 / nu - 1) < 0.01)
 check.always(
-    "With Q = z², a gain that starts at 0.9 is still 0.9 at the end.",
-    abs(frozen.sigma[-1, 1] - 0.9) < 1e-6,
+    "With Q = z², a gain that starts at 0.9 stays at 0.9.",
+    np.nanmax(np.abs(frozen.sigma[:, 1] - 0.9)) < 1e-6,
 )
 print("The regime at φ = 2:", ah.regime(osc, gamma, nu, phi=2))
-print("The stable ranges at φ = 2:", ah.stable_ranges(osc, nu, phi=2))
+print("The stable ranges at φ = 2:", ah.stable_ranges(osc, nu, phi=2) or "none")
 
 # %% [markdown]
 # The paper finds that the range at $\phi = 2$ is the same for every $\nu$, and equal to that
@@ -201,8 +226,8 @@ print("The stable ranges at φ = 2:", ah.stable_ranges(osc, nu, phi=2))
 #
 # Beyond $\phi = 2$ the gain learns backwards.
 
-# %%
-grid = tempo * np.linspace(0, 6, 61)
+# %% tags=["hide-input"] alt="M against the coupling for phi just below, at and above 2. It changes sign with phi minus 2."
+grid = dial.xi_unit * np.linspace(0, 6, 61)
 fig, axes = plt.subplots(1, 2, sharey=True)
 for ax, value in zip(axes, nus, strict=False):
     for each, colour in (1.9, "C3"), (1.99, "C4"), (2.0, "k"), (2.01, "C5"), (2.1, "C1"):
@@ -219,10 +244,13 @@ check(
     abs(common.value / nus[-1] - 1) < 0.01,
 )
 check(
-    "For ν = 2 a typical orbit has a stable range even at φ = 2.1.",
-    lambda: ah.stable_ranges(osc, 2, 2.1, duration=4e4) != [],
+    f"For ν = {nus[1]:g} a typical orbit has a stable range even at φ = 2.1.",
+    lambda: ah.stable_ranges(osc, nus[1], 2.1, duration=4e4 / tempo) != [],
 )
-check("But it is never of high quality.", lambda: ah.stable_ranges(osc, 2, 2.1, orbits=sets) == [])
+check(
+    "But it is never of high quality.",
+    lambda: ah.stable_ranges(osc, nus[1], 2.1, orbits=sets) == [],
+)
 
 # %% [markdown]
 # For a slow gain, $M$ changes sign with $\phi - 2$ across the whole range. For a fast gain there is
@@ -243,19 +271,28 @@ check("But it is never of high quality.", lambda: ah.stable_ranges(osc, 2, 2.1, 
 choices = np.array([0, 0.5, 1, 1.25, 1.5, 1.75, 1.9])
 found = [ah.stable_ranges(osc, nu, each, duration=2e4 / tempo, seed=seed) for each in choices]
 ratios = np.array([ah.synchronizability(each) for each in found])
-runs = [
-    ah.simulate(osc, pair, gamma, nu, each, 5 * drift.period, seed, drift=drift) for each in choices
-]
-lags = np.array([np.mean(np.abs(run.sigma[:, 1] * run.row_sums[:, 1] - 1)) for run in runs])
 
+
+def mean_lag(phi):
+    run = ah.simulate(osc, pair, gamma, nu, phi, 5 * drift.period, seed, drift=drift)
+    return np.mean(np.abs(run.sigma[:, 1] * drift(run.t) - 1))
+
+
+lags = np.array([mean_lag(each) for each in choices])
+
+# %% tags=["hide-input"] alt="As phi rises towards 2, the synchronizability rises, and so does the gain's error under drift."
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 2.9))
 if np.isfinite(ratios).any():
     left.plot(choices, ratios, "o-")
     left.set(ylabel="$s_t$", title=f"Synchronizability at ν = {nu:g}")
+elif not any(each and each[0][0] for each in found):
+    left.text(1, 0.5, "Each range is empty, or starts at ξ = 0.", ha="center")
 else:  # with no upper end, the lower one is all that matters
     left.plot(choices, [each[0][0] if each else np.nan for each in found], "o-")
     left.set(ylabel="ξ⁻", title=f"The least coupling at ν = {nu:g}")
 right.plot(choices, 100 * lags, "o-", color="C1")
+if np.isnan(lags).any():
+    right.text(0.03, 0.93, "Runs that diverged are left out.", transform=right.transAxes)
 right.set(ylabel="mean error of the gain (%)", title="Tracking of the drift")
 for ax in left, right:
     ax.set(xlabel="φ", xlim=(-0.05, 2), ylim=(0, None))
@@ -270,8 +307,8 @@ check(
 # $(2-\phi)\nu$. Start from $\phi = 1$. If you move to $\phi = 1.5$ and double $\nu$, what should
 # happen to the two panels?
 
-# %%
-grid = tempo * np.geomspace(0.08, 30, 64)
+# %% tags=["hide-input"] alt="M against the coupling, and the gain under drift, for the chosen phi and forgetting rate."
+grid = dial.xi_unit * np.geomspace(0.08, 30, 64)
 
 
 def draw(fig, phi, nu):
@@ -314,13 +351,14 @@ controls.explore(
 
 # %% tags=["solution"]
 # Solution
-phis, rates = np.array([1, 1.5, 0]), tempo * np.array([0.01, 0.02, 0.005])
-alike = ah.msf(osc, tempo * np.array([[1.5], [2], [3]]), rates, phis, seed=seed).value
-print("M at three couplings (rows), for the three schemes (columns):", alike.round(5), sep="\n")
-check(
-    "They are within 15% of each other, since all have the same (2 − φ)ν.",
-    np.ptp(alike, axis=1) < 0.15 * np.abs(alike).max(axis=1),
-)
+with controls.solution():
+    phis, rates = np.array([1, 1.5, 0]), tempo * np.array([0.01, 0.02, 0.005])
+    alike = ah.msf(osc, dial.xi_unit * np.array([[1.5], [2], [3]]), rates, phis, seed=seed).value
+    print("M at three couplings (rows), for the three schemes (columns):", alike.round(5), sep="\n")
+    check(
+        "They are within 15% of each other, since all have the same (2 − φ)ν.",
+        np.ptp(alike, axis=1) < 0.15 * np.abs(alike).max(axis=1),
+    )
 
 # %% [markdown]
 # **2. Edit.** The two rules above agree for small errors. Start the gain at half its ideal value,
@@ -328,13 +366,14 @@ check(
 
 # %% tags=["solution"]
 # Solution
-fig, ax = plt.subplots(figsize=(8, 2.6))
-for name, rule in rules.items():
-    run = ah.simulate(osc, pair, gamma, nu, duration=400 / tempo, Q=rule, gain=0.5, seed=seed)
-    ax.plot(run.t, run.sigma[:, 1], label=name + " (diverged)" * run.diverged)
-ax.set(xlabel="t", ylabel="σ", title="Far from synchrony, the whole shape of Q matters")
-ax.legend()
-plt.show()
+with controls.solution():
+    fig, ax = plt.subplots(figsize=(8, 2.6))
+    for name, rule in rules.items():
+        run = ah.simulate(osc, pair, gamma, nu, duration=400 / tempo, Q=rule, gain=0.5, seed=seed)
+        ax.plot(run.t, run.sigma[:, 1], label=name + " (diverged)" * run.diverged)
+    ax.set(xlabel="t", ylabel="σ", title="Far from synchrony, the whole shape of Q matters")
+    ax.legend()
+    plt.show()
 
 # %% [markdown]
 # **3. Derive.** For $Q = (2-\phi)z + (\phi-1)z^2$, find $\dot\sigma$ from Eq. 15, with no

@@ -5,10 +5,16 @@
 # (the paper's Fig. 4), and set them off with mismatch, with noise and with drift (Fig. 6). Then we
 # go beyond the paper: how often bursts come, and whether the receiver always comes back.
 
-# %%
+# %% tags=["hide-input"]
+import io
+
 import matplotlib.pyplot as plt
 import numpy as np
+import PIL.Image
+from IPython.display import Image, display
 from joblib import Parallel, delayed
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 import adaptsync_helpers as ah
 from adaptsync_helpers import controls, plots
@@ -17,50 +23,36 @@ plots.use_style()
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
+law = ah.laws.paper()  # try ah.laws.power_ratio(), or your own ah.Law
+dial = ah.Dial(osc, law, "nu")  # the law's parameter that we vary: dial(2) is the law at nu = 2
 tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 full = False  # True: five times as many runs for the statistics
-burst_point = (5.0 * tempo, 2.5 * tempo)  # γ and ν of Fig. 4
-drift_point = (2.0 * tempo, 1.0 * tempo)  # of Fig. 6
-good_point = (2.0 * tempo, 0.3 * tempo)  # of high quality, for comparison
-move_points = osc != ah.rossler()  # another oscillator bubbles in other places
+burst_point = dial.example("bursting", 5 * dial.xi_unit, 2.5 * dial.unit)  # γ and ν of Fig. 4
+drift_point = dial.example("bubbling", 2 * dial.xi_unit, 1 * dial.unit)  # of Fig. 6
+good_point = dial.example("stable", 2 * dial.xi_unit, 0.3 * dial.unit)  # for comparison
 parameter, mismatch, threshold = next(iter(osc.parameters)), 1e-3, 0.1
 drift, duration = ah.Drift(amplitude=0.2, period=1000 / tempo), 1e5 / tempo
 seed = 0
 
 # %% [markdown]
-# First see what [the map](05_bubbling_map.ipynb) predicts at these three points.
+# After an edit, `dial.example` moves each point to the nearest one of its kind on your map. To keep
+# a point of your own, write just its two numbers. First see what [the map](05_bubbling_map.ipynb)
+# predicts at all three.
 
-# %%
-points = (burst_point, drift_point, good_point)
-settings = (osc, *points, parameter, mismatch, threshold, drift.amplitude, drift.period, duration)
-papers = (ah.rossler(), (5, 2.5), (2, 1), (2, 0.3), "a", 1e-3, 0.1, 0.2, 1000, 1e5)
-check = ah.Checker(settings == papers)
+# %% tags=["hide-input"]
+check = ah.Checker.written_for(
+    vars(), osc=ah.rossler(), law=ah.laws.paper(), burst_point=(5, 2.5), drift_point=(2, 1),
+    good_point=(2, 0.3), parameter="a", mismatch=1e-3, threshold=0.1, drift=ah.Drift(0.2, 1000),
+    duration=1e5,
+)  # fmt: skip
 effort, repeats = ("full run", 5) if full else ("quick run", 1)
-pair, sets = ah.Network.pair(), ah.invariant_sets(osc)
-
-
-def nearest(point, candidates):
-    gaps = np.abs(np.log(candidates / point)).sum(axis=1)
-    return tuple(candidates[gaps.argmin()]) if len(candidates) else point
-
-
-if move_points:  # to the nearest points of a grid that burst, or that are clearly stable
-    grid = tempo * np.exp(np.mgrid[-1.2:2.3:20j, -2.3:1.4:12j]).reshape(2, -1).T
-    grid = grid[ah.msf(osc, *grid.T).value < -0.015 * tempo]
-    trial = {"duration": duration / 5, "mismatch": {parameter: mismatch}, "threshold": threshold}
-    bursting = grid[ah.classify(osc, *grid.T, **trial).labels == "bubbling"]
-    safe = grid[ah.msf(osc, *grid.T, orbits=sets).value < -0.015 * tempo]
-    points = burst_point, drift_point, good_point = [
-        *map(nearest, points, [bursting, bursting, safe])
-    ]
-    print("The points have moved to suit this oscillator. Set move_points = False to keep yours.")
-
-rows = []
-for name, point in zip(["Fig. 4", "Fig. 6", "comparison"], points, strict=True):
-    typical, worst = ah.msf(osc, *point), ah.msf(osc, *point, orbits=sets)
-    regime, culprit = ah.regime(osc, *point), sets[worst.worst].label
-    rows.append((name, *point, regime, f"{typical.value:.3f}", worst.value, culprit))
-plots.table(["point", "γ", "ν", "regime", "typical M", "worst M", "worst orbit"], rows)
+sets, rows = ah.invariant_sets(osc), []
+points = {"Fig. 4": burst_point, "Fig. 6": drift_point, "comparison": good_point}
+for name, (gamma, nu) in points.items():
+    typical, worst = (ah.msf(osc, gamma, law=dial(nu), orbits=each) for each in (None, sets))
+    regime, culprit = ah.regime(osc, gamma, law=dial(nu)), sets[worst.worst].label
+    rows.append((name, gamma, nu, regime, f"{typical.value:.3f}", worst.value, culprit))
+plots.table(["point", "γ", dial.symbol, "regime", "typical M", "worst M", "worst orbit"], rows)
 
 # %% [markdown]
 # ## Fig. 4: bursts from a mismatch
@@ -69,24 +61,33 @@ plots.table(["point", "γ", "ν", "regime", "typical M", "worst M", "worst orbit
 # `run.error` holds the peak of $E$ between records, so no burst slips through. $E$ dips twice in
 # each cycle, so a burst is not every crossing of the threshold. It ends only after a lull.
 
+
 # %%
-lull, cycle = 100 / tempo, ah.attractor(osc).cycle
+def run_at(point, number=0, **conditions):
+    gamma, nu = point
+    return ah.simulate(
+        osc, ah.Network.pair(), gamma, law=dial(nu), seed=seed + number, **conditions
+    )
 
 
 def mismatched_run(size, number, interval=10 / tempo):
-    record = {"duration": duration, "seed": seed + number, "interval": interval}
-    return ah.simulate(osc, pair, *burst_point, mismatch={parameter: size}, **record)
+    unlike = {parameter: size}
+    return run_at(burst_point, number, mismatch=unlike, duration=duration, interval=interval)
 
 
+lull, cycle = 100 / tempo, ah.attractor(osc).cycle
 run = mismatched_run(mismatch, 0, interval=cycle / 32)
 above = run.t[run.error > threshold]
 starts = above[np.diff(above, prepend=-np.inf) > lull]
-check.always(
-    f"This plain rule and ah.find_bursts find the same {len(starts)} bursts.",
-    np.array_equal(starts, ah.find_bursts(run, threshold, lull).start),
-)
 
-# %% tags=["paper:figure4"]
+# %% tags=["hide-input", "paper:figure4"] alt="The error over a long run, with rare spikes. As the largest grows the receiver retraces one closed curve, and between bursts it covers the attractor."
+if len(starts):
+    check.always(
+        f"This plain rule and ah.find_bursts find the same {len(starts)} bursts.",
+        np.array_equal(starts, ah.find_bursts(run, threshold, lull).start),
+    )
+else:
+    print("No burst came in this run, so the figures show its largest error instead.")
 width = round(16 * cycle / run.t[1])  # sixteen cycles, in records
 blocks = run.error[: len(run.t) // width * width].reshape(-1, width).max(axis=1)
 peak = max(width, np.minimum(run.error, 1).argmax())  # E = 1 already means that all is lost
@@ -100,7 +101,7 @@ axes["E"].axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
 axes["E"].margins(y=0.2)
 axes["E"].set(xlabel="t", ylabel="E", ylim=(0, None))
 axes["E"].set_title(
-    f"Fig. 4: γ = {burst_point[0]:.3g}, ν = {burst_point[1]:.3g}, mismatch {mismatch:.1%}"
+    f"Fig. 4: γ = {burst_point[0]:.3g}, {dial.describe(burst_point[1])}, mismatch {mismatch:.1%}"
 )
 for panel, window, colour, title in (
     ("a", growing, "C1", "as the largest burst grows"),
@@ -124,37 +125,83 @@ plt.show()
 
 # %% [markdown]
 # Between bursts the receiver wanders over the whole attractor. Before the burst it retraces one
-# closed curve, again and again, and the error climbs with each circuit.
+# closed curve, again and again. The error swings widely within each circuit, but its peaks grow
+# over the visit.
 #
+# Now watch that burst happen. The thin orange curve is the periodic orbit with the largest $M$. The
+# sender falls in with it and keeps to it, and meanwhile the receiver is pried away. Once the sender
+# has left, the gap closes.
+
+# %% tags=["hide-input"] alt="An animation in phase space. The sender follows the worst periodic orbit while the receiver drifts off it and the error grows, and then the two lock again."
+orbits = ah.periodic_orbits(osc)
+exponents = ah.msf(osc, burst_point[0], law=dial(burst_point[1]), orbits=orbits)
+culprit = orbits[exponents.worst]
+scene = np.arange(peak - width, min(peak + width // 3, len(run.t)))
+t, x, E = run.t[scene] - run.t[peak], run.x[scene], np.minimum(run.error[scene], 3)
+
+film = Figure(figsize=(8, 3.2), dpi=80)
+canvas, (left, right) = FigureCanvasAgg(film), film.subplots(1, 2)
+plots.portrait(left, osc, run.x[: 3 * width, 0], color="0.9")
+plots.portrait(left, osc, culprit.x, color=plots.COLOURS["bubbling"], linewidth=1)
+left.set_title("Sender (black) and receiver (red)")
+right.plot(t, E, color="0.85")
+right.set(xlabel="time to the peak", ylabel="E", title="The error")
+moving = [
+    left.plot([], "ko-", markevery=[-1], markersize=9, animated=True)[0],
+    left.plot([], "C1o-", markevery=[-1], markersize=6, animated=True)[0],
+    right.plot([], "C1", animated=True)[0],
+]
+canvas.draw()
+backdrop, frames = canvas.copy_from_bbox(film.bbox), []
+for now in range(4, len(scene), 4):
+    tail = x[max(now - 12, 0) : now, :, :2].transpose(1, 2, 0)
+    canvas.restore_region(backdrop)
+    for line, data in zip(moving, [*tail, (t[:now], E[:now])], strict=True):
+        line.set_data(*data)
+        film.draw_artist(line)
+    frames.append(PIL.Image.fromarray(np.array(canvas.buffer_rgba())[..., :3]))
+palette = frames[-1].quantize(32, PIL.Image.Quantize.FASTOCTREE)
+first, *rest = (frame.quantize(palette=palette, dither=0) for frame in frames)
+first.save(
+    gif := io.BytesIO(),
+    "GIF",
+    save_all=True,
+    append_images=rest,
+    duration=90,
+    loop=0,
+)
+display(Image(gif.getvalue(), format="gif"))
+
+# %% [markdown]
 # ## Which orbit is to blame?
 #
 # One picture could be luck. So take every burst of several runs, and compare the sender's last
 # eight piercings of the section with each periodic orbit. For a control, do the same at moments
 # chosen with no regard to $E$.
 
-# %%
-orbits, (state, level, direction) = ah.periodic_orbits(osc), ah.attractor(osc).section
+# %% tags=["hide-input"]
+state, level, direction = ah.attractor(osc).section
 
 
 def piercings_of(run):
-    side = direction * (run.x[:, 0, osc.states.index(state)] - level)
+    """The times and states at which the sender crosses the section, between two records."""
+    sender = run.x[:, 0]
+    side = direction * (sender[:, osc.states.index(state)] - level)
     i = np.flatnonzero((side[:-1] < 0) & (side[1:] >= 0))
-    return run.t[i], run.x[i, 0] + (side[i] / (side[i] - side[i + 1]))[:, None] * (
-        run.x[i + 1, 0] - run.x[i, 0]
-    )
+    share = side[i] / (side[i] - side[i + 1])
+    return run.t[i], sender[i] + share[:, None] * (sender[i + 1] - sender[i])
+
+
+# %%
+def distance(points, orbit):
+    """How far these piercings are from the orbit's, if it is entered at the best place."""
+    steps = np.arange(len(points))
+    laps = [orbit.points[(entry + steps) % orbit.piercings] for entry in range(orbit.piercings)]
+    return min(np.linalg.norm(points - lap) for lap in laps)
 
 
 def nearest_orbit(points):
-    """The orbit that, entered at its best point, stays closest to these piercings."""
-    steps = np.arange(len(points))
-    gaps = [
-        min(
-            np.linalg.norm(points - orbit.points[(entry + steps) % orbit.piercings])
-            for entry in range(orbit.piercings)
-        )
-        for orbit in orbits
-    ]
-    return np.argmin(gaps)
+    return np.argmin([distance(points, orbit) for orbit in orbits])
 
 
 before_bursts, anytime = [], []
@@ -165,8 +212,7 @@ for number in range(4 * repeats):
     before_bursts += [nearest_orbit(points[end - 8 : end]) for end in ends if end >= 8]
     anytime += [nearest_orbit(points[end - 8 : end]) for end in range(8, len(times), 200)]
 
-# %%
-exponents = ah.msf(osc, *burst_point, orbits=orbits)
+# %% tags=["hide-input"] alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with the largest M."
 shares = [
     np.bincount(np.array(found, dtype=int), minlength=len(orbits)) / max(len(found), 1)
     for found in (before_bursts, anytime)
@@ -195,7 +241,8 @@ ax.legend()
 plt.show()
 check(
     "Over 90% of bursts follow the worst orbit, which has period 4.",
-    lambda: shares[0][exponents.worst] > 0.9 and orbits[exponents.worst].piercings == 4,
+    lambda: np.mean(np.equal(before_bursts, exponents.worst)) > 0.9 and culprit.piercings == 4,
+    needs="a burst",
 )
 check(
     "At other moments it is the nearest less than half the time.", shares[1][exponents.worst] < 0.5
@@ -217,20 +264,21 @@ check(
 
 # %%
 in_parallel = Parallel(n_jobs=-1, prefer="threads")
-sizes, counts = mismatch * np.array([0.3, 0.5, 1, 2, 4, 8]), repeats * np.array([12, 8, 6, 2, 2, 2])
-found = [
-    [
-        ah.find_bursts(run, threshold, lull)
-        for run in in_parallel(delayed(mismatched_run)(size, n) for n in range(count))
-    ]
-    for size, count in zip(sizes, counts, strict=True)
-]
+sizes = mismatch * np.array([0.3, 0.5, 1, 2, 4, 8])
+counts = repeats * np.array([12, 8, 6, 2, 2, 2])  # more runs where bursts are rare
+found = []
+for size, count in zip(sizes, counts, strict=True):
+    runs = in_parallel(delayed(mismatched_run)(size, n) for n in range(count))
+    found.append([ah.find_bursts(run, threshold, lull) for run in runs])
+
+instability = np.log(abs(culprit.multiplier)) / culprit.period  # λ
+predicted = instability / exponents.value
+
+# %% tags=["hide-input"] alt="The waits between bursts follow an exponential, and the burst rate rises as a power of the mismatch."
 totals = np.array([sum(map(len, group)) for group in found])
 exposure = np.array([sum(bursts.exposure for bursts in group) for group in found])
 ample = np.abs(totals - 400).argmin()  # enough bursts for a histogram, yet well apart
 waits = np.sort(np.concatenate([bursts.waits for bursts in found[ample]])) - lull
-culprit = orbits[exponents.worst]
-predicted = np.log(abs(culprit.multiplier)) / culprit.period / exponents.value
 
 fig, (left, right) = plt.subplots(1, 2)
 if len(waits) > 1:
@@ -239,44 +287,40 @@ if len(waits) > 1:
     plots.log_scale(left, "y")
     left.legend()
 else:
-    left.text(0.5, 0.5, "Too few bursts: raise the mismatch.", ha="center")
-left.set(
-    xlabel="wait",
-    ylabel="share of waits that are longer",
-    title=f"Waits at a mismatch of {sizes[ample]:.2%}",
-)
-seen = totals > 0
-rates = totals[seen] / exposure[seen]
-right.errorbar(
-    sizes[seen], rates, rates / np.sqrt(totals[seen]), fmt="o", label="measured ± 1 s.e."
-)
-if seen.sum() > 3:
-    (slope, offset), spread = np.polyfit(
-        np.log(sizes[seen][:4]), np.log(rates[:4]), 1, w=np.sqrt(totals[seen][:4]), cov="unscaled"
-    )
-    right.plot(
-        sizes[seen][:4],
-        np.exp(offset) * sizes[seen][:4] ** slope,
-        "C1--",
-        label=f"slope {slope:.2f} ± {spread[0, 0] ** 0.5:.2f}",
-    )
-    print(f"The worst periodic orbit predicts a slope of λ/M = {predicted:.2f}.")
+    left.text(0.5, 0.5, "Too few separate bursts to time.", ha="center")
+left.set(xlabel="wait", ylabel="share of waits that are longer")
+left.set_title(f"Waits at a mismatch of {sizes[ample]:.2%}")
+seen, fit = (totals > 0) & (exposure > 0), {}
+sizes, totals, rates = sizes[seen], totals[seen], totals[seen] / exposure[seen]
 if seen.any():
+    right.errorbar(sizes, rates, rates / np.sqrt(totals), fmt="o", label="measured ± 1 s.e.")
+    if seen.sum() > 3:
+        logs = np.log([sizes[:4], rates[:4]])
+        (slope, offset), spread = np.polyfit(*logs, 1, w=np.sqrt(totals[:4]), cov="unscaled")
+        fit = {"slope": slope, "error": spread[0, 0] ** 0.5}
+        label = f"slope {slope:.2f} ± {fit['error']:.2f}"
+        right.plot(sizes[:4], np.exp(offset) * sizes[:4] ** slope, "C1--", label=label)
     right.margins(x=0.08)
     plots.log_scale(right, "x")
     plots.log_scale(right, "y")
+    right.legend()
 else:
-    right.text(0.5, 0.5, "No bursts.", ha="center", transform=right.transAxes)
+    right.text(0.5, 0.5, "No bursts.", ha="center")
 right.set(xlabel="mismatch δ", ylabel="bursts per unit time", title=f"The burst rate, {effort}")
-right.legend()
 plt.show()
+if min(instability, exponents.value) > 1e-6 * tempo:
+    print(f"The worst periodic orbit predicts a slope of λ/M = {predicted:.2f}.")
+else:
+    print("No unstable periodic orbit amplifies errors here, so there is no slope to predict.")
 check(
     "The waits scatter about as widely as their mean, as exponential waits do.",
     lambda: 0.7 < waits.std() / waits.mean() < 1.3,
+    needs="more bursts",
 )
 check(
     "The rate rises steeply, but no faster than predicted.",
-    lambda: 1.5 < slope < predicted + 3 * spread[0, 0] ** 0.5,
+    lambda: 1.5 < fit["slope"] < predicted + 3 * fit["error"],
+    needs="bursts at four sizes of mismatch",
 )
 
 # %% [markdown]
@@ -294,15 +338,17 @@ check(
 # before each step and half after it.
 
 # %%
-noise = 1e-3 * osc.H(ah.trajectory(osc, 1000 / tempo).x).std() * tempo**0.5
-options = {"noise": noise, "seed": seed, "interval": 20 / tempo}
+signal = osc.H(ah.trajectory(osc, 1000 / tempo).x)
+noise = 1e-3 * signal.std() * tempo**0.5
+options = {"noise": noise, "interval": 20 / tempo}
 noisy = {
-    "Fig. 4's point": ah.simulate(osc, pair, *burst_point, duration=duration / 5, **options),
-    "comparison point": ah.simulate(osc, pair, *good_point, duration=duration / 5, **options),
+    "Fig. 4's point": run_at(burst_point, duration=duration / 5, **options),
+    "comparison point": run_at(good_point, duration=duration / 5, **options),
 }
-step = noisy["comparison point"].step / 5
-finer = ah.simulate(osc, pair, *good_point, duration=duration / 20, step=step, **options)
 
+# %% tags=["hide-input"] alt="Under noise the error has spikes at the bubbling point, and stays low at the comparison point."
+step = noisy["comparison point"].step / 5
+finer = run_at(good_point, duration=duration / 20, step=step, **options)
 fig, ax = plt.subplots(figsize=(8, 2.7))
 for (name, run), colour in zip(noisy.items(), ("bubbling", "stable"), strict=True):
     plots.error(ax, run, threshold, log=False, color=plots.COLOURS[colour], label=name)
@@ -316,8 +362,9 @@ check(
     [run.error.max() > threshold for run in noisy.values()] == [True, False],
 )
 check(
-    f"A step five times finer gives the same typical E: {levels[0]:.4f} and {levels[1]:.4f}.",
-    abs(levels[1] / levels[0] - 1) < 0.2,
+    "A step five times finer gives the same typical E, within 20%.",
+    lambda: abs(levels[1] / levels[0] - 1) < 0.2,
+    needs="a run that stays finite",
 )
 
 # %% [markdown]
@@ -326,18 +373,20 @@ check(
 # The drift that the gain is there to cancel also disturbs it, since the gain always lags a little.
 # Below is the paper's run, with no noise and no mismatch, beside three controls.
 
-# %% tags=["paper:figure6"]
+# %%
 cases = {
     "Fig. 6: drift, at the bubbling point": (drift_point, drift),
     "the same point, with no drift": (drift_point, None),
     "drift, at the comparison point": (good_point, drift),
     "drift, with no adaptation": ((drift_point[0], None), drift),
 }
+options = {"duration": 20 * drift.period, "interval": 10 / tempo}
+shown = [run_at(point, drift=link, **options) for point, link in cases.values()]
+
+# %% tags=["hide-input", "paper:figure6"] alt="The error over time in four cases: drift at the bubbling point, no drift, drift at the comparison point, and drift with no adaptation."
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(8, 4.4))
-shown, options = [], {"duration": 20 * drift.period, "seed": seed, "interval": 10 / tempo}
-for ax, (title, (point, link)) in zip(axes.flat, cases.items(), strict=True):
-    shown.append(ah.simulate(osc, pair, *point, drift=link, **options))
-    plots.error(ax, shown[-1], threshold, log=False, linewidth=0.6)
+for ax, title, run in zip(axes.flat, cases, shown, strict=True):
+    plots.error(ax, run, threshold, log=False, linewidth=0.6)
     ax.set_title(title)
     ax.label_outer()
 plt.show()
@@ -357,22 +406,30 @@ check("With drift, E passes 0.1 even at the high-quality point.", shown[2].error
 def half_period_peaks(point, number):
     """The largest E in each of 40 half periods, centred on the moments of fastest drift."""
     timing = {"duration": 20.25 * drift.period, "interval": drift.period / 4}
-    run = ah.simulate(osc, pair, *point, drift=drift, seed=seed + number, **timing)
+    run = run_at(point, number, drift=drift, **timing)
     peaks = run.error[2:].reshape(-1, 2).max(axis=1)
-    return peaks[: np.append(peaks > 1.5, True).argmax() + 1]  # nothing after synchrony is lost
+    lost = np.append(peaks > 1.5, True).argmax()  # after that, there is no synchrony to burst
+    return peaks[: lost + 1].clip(max=10)
 
 
+# %% tags=["hide-input"] alt="The share of half periods whose peak error passes a given height. The comparison point ends in a cliff, and the other two have long tails."
 fig, ax = plt.subplots(figsize=(8, 2.9))
 tails, neighbour = [], (1.25 * drift_point[0], drift_point[1])
 for point, dashes in (drift_point, "-"), (neighbour, "--"), (good_point, "-"):
     runs = in_parallel(delayed(half_period_peaks)(point, n) for n in range(12 * repeats))
-    peaks, worst = np.sort(np.concatenate(runs)), ah.msf(osc, *point, orbits=sets).value
-    name, lag = f"γ = {point[0]:.3g}, ν = {point[1]:.3g}, worst M = {worst:.4f}", np.median(peaks)
+    peaks, worst = (
+        np.sort(np.concatenate(runs)),
+        ah.msf(osc, point[0], law=dial(point[1]), orbits=sets).value,
+    )
+    name, lag = (
+        f"γ = {point[0]:.3g}, {dial.describe(point[1])}, worst M = {worst:.4f}",
+        np.median(peaks),
+    )
     tails.append(np.mean(peaks > 2 * lag))
     print(f"{name}: the lag peaks at {lag:.2f}; {tails[-1]:.1%} of half periods pass twice that.")
     higher = 1 - np.arange(len(peaks)) / len(peaks)
     colour = plots.COLOURS["bubbling" if worst > 0 else "stable"]
-    ax.step(np.minimum(peaks, 10), higher, dashes, color=colour, label=name)
+    ax.step(peaks, higher, dashes, color=colour, label=name)
 ax.margins(x=0.03)
 plots.log_scale(ax, "x")
 plots.log_scale(ax, "y")
@@ -392,23 +449,23 @@ check("Deep in the high-quality region there are none.", tails[2] == 0)
 # bursts? Then lower $\nu$ into the high-quality region.
 
 
-# %%
+# %% tags=["hide-input"] alt="The error over time for the chosen forgetting rate and drift."
 def draw(fig, nu, period, amplitude):
     link = ah.Drift(amplitude, period)
-    record = {"duration": 1e4 / tempo, "seed": seed, "interval": 20 / tempo}
-    run = ah.simulate(osc, pair, drift_point[0], nu, drift=link, **record)
+    run = run_at((drift_point[0], nu), drift=link, duration=1e4 / tempo, interval=20 / tempo)
+    summary = f"Median E = {np.median(run.error):.3f}, largest E = {run.error.max():.2f}"
     ax = fig.subplots()
     plots.error(ax, run, threshold)
     ax.set(
         ylim=(1e-4, 30),
-        title=f"γ = {drift_point[0]:.3g}. Median E = {np.median(run.error):.3f}, largest E = {run.error.max():.2f}",
+        title=f"γ = {drift_point[0]:.3g}. {'The run diverged' if run.diverged else summary}",
     )
 
 
 controls.explore(
     draw,
     nu=controls.slider(
-        "forgetting rate ν", drift_point[1] / 10, 3 * drift_point[1], drift_point[1], log=True
+        dial.label, drift_point[1] / 10, 3 * drift_point[1], drift_point[1], log=True
     ),
     period=controls.slider(
         "period of the drift", drift.period / 5, 20 * drift.period, drift.period, log=True
@@ -425,16 +482,14 @@ controls.explore(
 # run *captured* if $E$ keeps passing 1 for two whole periods of the drift.
 
 # %%
-long_runs = in_parallel(
-    delayed(ah.simulate)(
-        osc, pair, *drift_point, duration=duration, drift=drift, seed=seed + n, interval=25 / tempo
-    )
-    for n in range(24 * repeats)
-)
+options = {"drift": drift, "duration": duration, "interval": 25 / tempo}
+long_runs = in_parallel(delayed(run_at)(drift_point, n, **options) for n in range(24 * repeats))
 episodes = [ah.find_bursts(run, 1.0, lull) for run in long_runs]
-captured = np.array([np.any(found.end - found.start >= 2 * drift.period) for found in episodes])
-at_the_end = sum(found.unfinished for found in episodes)
+longest = np.array([np.max(found.end - found.start, initial=0) for found in episodes])
+captured = longest >= 2 * drift.period
 
+# %% tags=["hide-input"] alt="One row for each long run, shaded by its error. Several rows have long dark bars, where the receiver is captured."
+at_the_end = sum(found.unfinished for found in episodes)
 fig, ax = plt.subplots(figsize=(8, 3.2))
 errors = np.array([np.minimum(run.error, 3) for run in long_runs])
 coarse = errors[:, 1:][:, : (errors.shape[1] - 1) // 8 * 8].reshape(len(errors), -1, 8).max(axis=2)
@@ -468,20 +523,20 @@ check("Capture does happen.", captured.any())
 
 # %% tags=["solution"]
 # Solution
-largest = [
-    ah.simulate(
-        osc, pair, *good_point, duration=duration / 5, mismatch={parameter: size}
-    ).error.max()
-    for size in (mismatch, mismatch / 10)
-]
-print(f"At the comparison point it goes from {largest[0]:.2g} to {largest[1]:.2g}.")
-print(
-    "At a bubbling point, a long enough run should still pass the threshold. The wait only grows."
-)
-check(
-    "At the high-quality point the error is proportional to the mismatch.",
-    8 < largest[0] / largest[1] < 12,
-)
+with controls.solution():
+    largest = [
+        run_at(good_point, duration=duration / 5, mismatch={parameter: size}).error.max()
+        for size in (mismatch, mismatch / 10)
+    ]
+    print(f"At the comparison point it goes from {largest[0]:.2g} to {largest[1]:.2g}.")
+    print(
+        "At a bubbling point, a long enough run should still pass the threshold. The wait only grows."
+    )
+    check(
+        "At the high-quality point the error is proportional to the mismatch.",
+        lambda: 8 < largest[0] / largest[1] < 12,
+        needs="a run that stays finite",
+    )
 
 # %% [markdown]
 # **2. Edit.** What does the receiver do while it is captured? Plot its gain and its output through
@@ -489,19 +544,21 @@ check(
 
 # %% tags=["solution"]
 # Solution
-run = long_runs[np.argmax([np.max(found.end - found.start, initial=0) for found in episodes])]
-fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.2))
-top.plot(run.t, run.sigma[:, 1] * run.row_sums[:, 1], linewidth=0.5)
-top.set(ylabel="σA", title="In synchrony, σA stays near 1")
-bottom.plot(run.t, osc.H(run.x[:, 1]), ".", markersize=1)
-bottom.set(xlabel="t", ylabel="receiver's H")
-plt.show()
-apart = run.error > 1
-check("The gain collapses.", lambda: np.median(run.sigma[apart, 1]) < 0.2)
-check(
-    "The term −γH then damps the receiver almost to rest, and a small H keeps the gain small.",
-    lambda: np.median(np.abs(osc.H(run.x[apart, 1]))) < 0.2 * osc.H(run.x[:, 0]).std(),
-)
+with controls.solution():
+    run = long_runs[longest.argmax()]
+    fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.2))
+    top.plot(run.t, run.sigma[:, 1] * run.row_sums[:, 1], linewidth=0.5)
+    top.set(ylabel="σA", title="In synchrony, σA stays near 1")
+    bottom.plot(run.t, osc.H(run.x[:, 1]), ".", markersize=1)
+    bottom.set(xlabel="t", ylabel="receiver's H")
+    plt.show()
+    apart = run.error > 1
+    check("The gain collapses.", lambda: np.median(run.sigma[apart, 1]) < 0.2, "a capture")
+    check(
+        "The term −γH then damps the receiver almost to rest, and a small H keeps the gain small.",
+        lambda: np.median(np.abs(osc.H(run.x[apart, 1]))) < 0.2 * osc.H(run.x[:, 0]).std(),
+        needs="a capture",
+    )
 
 # %% [markdown]
 # **3. Derive.** Suppose the gain's relative error $b$ fades at a rate $\kappa$. Under the drift of

@@ -8,10 +8,10 @@
 # - **Refined:** the idea holds, but a number or a condition needs correcting.
 # - **Not reproduced:** we find something else. The linked chapter shows why we trust our result.
 #
-# Each verdict follows from a rule that you can read in the code. In a hurry? Skip to
+# Each verdict follows from a rule that you can read in the folded code. The results are gathered in
 # [the table](#the-table).
 
-# %%
+# %% tags=["hide-input"]
 from collections import Counter
 
 import networkx as nx
@@ -29,19 +29,19 @@ plots.use_style()
 osc = ah.rossler()  # the claims are about this oscillator alone
 seed = 0  # no verdict should depend on it
 
-# %%
+# %% tags=["hide-input"]
 pair, orbits, claims = ah.Network.pair(), ah.periodic_orbits(osc, 4), {}
 in_parallel = Parallel(n_jobs=-1, prefer="threads")
-CHAPTERS = [
-    "00_start_here",
-    "01_model",
-    "02_linearisation",
-    "03_master_stability",
-    "04_periodic_orbits",
-    "05_bubbling_map",
-    "06_generalized_scheme",
-    "07_drift_bursts",
-]
+CHAPTERS = {
+    1: "01_model",
+    2: "02_linearisation",
+    3: "03_master_stability",
+    4: "04_periodic_orbits",
+    5: "05_bubbling_map",
+    6: "06_generalized_scheme",
+    7: "07_drift_bursts",
+    11: "11_your_law",
+}
 
 
 def claim(text, paper, ours, chapter, confirmed, refined=False):
@@ -61,8 +61,11 @@ def ratio(nu=None, phi=1.0, **options):
 
 # %% [markdown]
 # ## The scheme and its master stability function
+#
+# Adaptation must cut the error under drift at least fivefold. A whole ring must grow at the rate of
+# its worst mode. We also measure the widths of the stable ranges, and count the periodic orbits.
 
-# %%
+# %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
 medians = np.array(
     [
@@ -112,8 +115,10 @@ claim(
 
 # %% [markdown]
 # ## Synchronizability
+#
+# A ratio is confirmed if it is within 5% of the paper's, and refined if it is within 15%.
 
-# %%
+# %% tags=["hide-input"]
 s_t, s_p = np.array([ratio(duration=3e4, seed=s) for s in seeds]), ratio(orbits=orbits)
 claim(
     "$s_t$ without adaptation",
@@ -173,7 +178,7 @@ claim(
 # the runs, and see whether they reach the paper's value.
 
 
-# %%
+# %% tags=["hide-input"] alt="Estimates of the ratio from eight orbits, beside our long runs and the paper's value."
 def draw(fig, duration):
     xi = np.concatenate([np.linspace(0.02, 0.4, 12), np.linspace(4.2, 4.8, 4)])
     curves = [ah.msf(osc, xi, duration=duration, seed=seed + s).value for s in range(8)]
@@ -198,9 +203,12 @@ controls.explore(draw, duration=controls.slider("length of each run", 100, 10000
 
 # %% [markdown]
 # ## The bubbling map
+#
+# The band's ends must be within 0.05 of the paper's. The simulated labels must match the theory at
+# 85% of 500 random points, and at 80% of the stable ones.
 
 
-# %%
+# %% tags=["hide-input"]
 def lowest_exponent(nu):
     coarse = ah.msf(osc, np.linspace(0.5, 12, 64), nu, orbits=orbits)
     return ah.msf(
@@ -263,8 +271,10 @@ claim(
 
 # %% [markdown]
 # ## The generalized scheme
+#
+# We move $\phi$ with a slow and with a fast gain, and then test both statements about $\phi = 2$.
 
-# %%
+# %% tags=["hide-input"]
 shifts = [
     1 - np.divide(*(ah.stable_ranges(osc, nu, phi, seed=seed)[-1][1] for phi in (1.5, 0.5)))
     for nu in (0.1, 6)
@@ -303,8 +313,11 @@ claim(
 
 # %% [markdown]
 # ## Bursts
+#
+# Four long runs at the point of Fig. 4 show which orbit the bursts follow. Twenty-four at the point
+# of Fig. 6 show whether the receiver always comes back.
 
-# %%
+# %% tags=["hide-input"]
 for figure, point in (4, (5, 2.5)), (6, (2, 1)):
     typical, worst = ah.msf(osc, *point, seed=seed), ah.msf(osc, *point, orbits=orbits)
     ours = f"typical M {typical.value:.3f} ± {typical.stderr:.3f}; worst M {worst.value:.5f}"
@@ -356,11 +369,47 @@ claim(
 )
 
 # %% [markdown]
+# ## Beyond the paper's example
+#
+# The paper says that its analysis applies readily to two schemes that it cites, and that its own
+# scheme extends to several signals. We try Zhou and Kurths's scheme on a ring. De Lellis and others
+# adapt each link, which a law for a node cannot do, but their gains too stop wherever synchrony
+# finds them. Then we send two signals round the ring.
+
+# %% tags=["hide-input"]
+cited = ah.laws.zhou_kurths(0.05)
+try:
+    has_an_M = bool(np.isfinite(ah.msf(osc, 1, law=cited).value))
+except ValueError as error:
+    has_an_M = False
+    print(error)
+run = ah.simulate(osc, ring, 1, law=cited, duration=3000, displacement=0.1, seed=seed)
+laplacian = np.diag(ring.row_sums) - ring.adjacency.toarray()
+final = np.sort(np.linalg.eigvals(run.sigma[-1, :, None] * laplacian).real)[1:]
+largest = ah.msf(osc, final, seed=seed).value.max()
+ours = "Zhou and Kurths's gains freeze, and have no M of their own. " * (not has_an_M)
+ours += f"With the final gains of a ring, the fixed-gain M is at most {largest:.3f}"
+ours += ", and E dies out" if run.error[-1] < 1e-6 else ", and E does not die out"
+claim(
+    "The analysis carries over readily to the schemes it cites", "yes", ours, 11,
+    has_an_M, largest < 0 and run.error[-1] < 1e-6,
+)  # fmt: skip
+
+both = osc.replace(output=("u", "v"), drive=("u", "v"))
+growth = ah.growth_rate(both, ring, 3.5, 0.3, seed=seed)
+largest = ah.msf(both, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed).value.max()
+ours = f"with u and v sent, a ring of 6 grows at {growth.value:.4f} ± {growth.stderr:.4f}"
+claim(
+    "The scheme extends to several signals", "yes", f"{ours}; largest M {largest:.4f}", 11,
+    largest < 0 and abs(growth.value - largest) < 0.005 + 4 * growth.stderr,
+)  # fmt: skip
+
+# %% [markdown]
 # ## The table
 #
 # Errors are one standard error. Results from periodic orbits have no statistical error.
 
-# %% tags=["paper:claims"]
+# %% tags=["hide-input", "paper:claims"]
 tally = Counter(verdict for _, _, verdict, _ in claims.values())
 print(
     f"{len(claims)} claims: "

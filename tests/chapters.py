@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -12,12 +13,14 @@ import jupytext
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.text import Text
 from PIL import Image
 
 from adaptsync_helpers import controls
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 PAPERS_OSCILLATOR = "osc = ah.rossler(a=0.2, b=0.2, c=7.0)"
+NO_NUMBER = re.compile(r"\bnan\b")
 # Further edits of the settings cell, which keep the what-if runs of the slowest chapters short.
 SHORTER_RUNS = {
     "03": ("duration = 1e4 / tempo", "duration = 2.5e3 / tempo"),
@@ -29,6 +32,7 @@ SHORTER_RUNS = {
 def assert_drawn(figure):
     """Every visible panel must hold data, or words that say why it has none."""
     figure.canvas.draw()
+    assert not [text for text in figure.findobj(Text) if NO_NUMBER.search(text.get_text())]
     for ax in figure.axes:
         has_points = any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in ax.lines)
         has_more = ax.collections or ax.images or ax.patches or ax.texts
@@ -49,17 +53,20 @@ def move_to_the_ends(control):
         slider.value = home
 
 
-def run(chapter, oscillator=None):
+def run(chapter, oscillator=None, law=None):
     """The chapter's variables. Warnings are errors, and each control is tried at its ends."""
     (script,) = NOTEBOOKS.glob(f"{chapter}_*.py")
     text = script.read_text("utf-8")
     if oscillator:
         assert text.count(PAPERS_OSCILLATOR) == 1
         text = text.replace(PAPERS_OSCILLATOR, f"osc = {oscillator}")
-        if chapter in SHORTER_RUNS:
-            setting, shorter = SHORTER_RUNS[chapter]
-            assert text.count(setting) == 1
-            text = text.replace(setting, shorter)
+    if law:
+        text, count = re.subn(r"(?m)^law = .*$", f"law = {law}", text)
+        assert count == 1
+    if (oscillator or law) and chapter in SHORTER_RUNS:
+        setting, shorter = SHORTER_RUNS[chapter]
+        assert text.count(setting) == 1
+        text = text.replace(setting, shorter)
     figures, explore, variables = [], controls.explore, {}
 
     def show():

@@ -3,15 +3,32 @@
 import re
 import sys
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import jupytext
 import pytest
 
-from tests.chapters import NOTEBOOKS, run
+from tests.chapters import NO_NUMBER, NOTEBOOKS, run
 
 ROOT = Path(__file__).parents[1]
 TAUGHT = ["01", "02", "03", "04", "05", "06", "07"]
+EDITABLE = ["00", *TAUGHT, "09", "11"]
+WITH_A_LAW = [chapter for chapter in EDITABLE if chapter != "06"]
+FOLDED = {"hide-input", "solution"}
+OSCILLATORS = [
+    *(f"ah.rossler(c={c})" for c in (4.0, 5.7, 9.0)),
+    *(f"ah.{name}()" for name in ("lorenz", "chen", "chua", "hindmarsh_rose")),
+]
+LAWS = ["ah.laws.power_ratio(0.3)", "ah.laws.gradient(0.002)", "ah.laws.fixed()"]
+QUICK_OSCILLATORS = [
+    *product(TAUGHT, ["ah.rossler(c=4.0)"]),
+    *product(["02", "04", "06"], ["ah.lorenz()"]),
+    *product(["01", "07"], ["ah.chua()"]),
+    ("03", "ah.rossler(c=9.0)"),
+    ("05", "ah.rossler(c=5.7)"),
+]
+QUICK_LAWS = [*product(["03", "05"], LAWS[1:2]), ("07", LAWS[0])]
 NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
     "$s_p$ without adaptation": "not reproduced",
@@ -22,6 +39,7 @@ NOT_CONFIRMED = {
     "Nonlinear runs match the three regions": "refined",
     "A band of ν has no high-quality synchrony": "refined",
     "At φ = 2 the stable range is that without adaptation": "refined",
+    "The analysis carries over readily to the schemes it cites": "refined",
 }
 
 
@@ -30,13 +48,44 @@ def cells_of(chapter):
     return jupytext.read(script, fmt="py:percent").cells
 
 
-@pytest.mark.parametrize("oscillator", ["ah.rossler(c=5.7)", "ah.rossler(c=9.0)", "ah.lorenz()"])
-@pytest.mark.parametrize("chapter", TAUGHT)
-def test_another_oscillator_gives_figures_and_retires_the_claims(chapter, oscillator, capsys):
-    run(chapter, oscillator)
-    printed = capsys.readouterr().out
+def edits(grid, quick):
+    """Every case of the grid. Those that are not `quick` are slow."""
+    return [pytest.param(*case, marks=() if case in quick else pytest.mark.slow) for case in grid]
+
+
+def assert_reads_well(printed):
     assert "with your settings" in printed
-    assert "Median E: inf" not in printed
+    assert not NO_NUMBER.search(printed) and "E is inf" not in printed
+    assert not re.search(r"Skipped, since (?!it needs)", printed)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "oscillator"), edits(product(EDITABLE, OSCILLATORS), QUICK_OSCILLATORS)
+)
+def test_another_oscillator_gives_figures_and_judges_the_claims(chapter, oscillator, capsys):
+    run(chapter, oscillator)
+    assert_reads_well(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(("chapter", "law"), edits(product(WITH_A_LAW, LAWS), QUICK_LAWS))
+def test_another_law_gives_figures_and_judges_the_claims(chapter, law, capsys):
+    run(chapter, law=law)
+    assert_reads_well(capsys.readouterr().out)
+
+
+def test_an_edit_to_the_rule_of_chapter_1_changes_what_it_runs(capsys):
+    backwards = "ah.Law(lambda r, h, s, eta=2e-4: (s * r - h, (eta * r * (s * r - h),)), 1)"
+    found = run("01", law=backwards)
+    assert found["after"] > found["before"]
+    assert "no longer holds with your settings: Adaptation cuts" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("chapter", EDITABLE)
+def test_the_code_in_view_is_short_and_explained(chapter):
+    cells = [c for c in cells_of(chapter) if not FOLDED & set(c.metadata.get("tags", []))]
+    code = [list(filter(None, c.source.splitlines())) for c in cells if c.cell_type == "code"]
+    words = sum(len(c.source.split()) for c in cells if c.cell_type == "markdown")
+    assert max(map(len, code)) <= 30 and words >= 8 * sum(map(len, code))
 
 
 @pytest.mark.parametrize("chapter", ["00", "09", "10"])

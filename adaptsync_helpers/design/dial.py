@@ -18,7 +18,7 @@ from ..stability.ranges import regime
 _GREEK = {"nu": "ν", "phi": "φ", "eta": "η"}
 _KINDS = {name: name for name in ("stable", "bubbling", "unstable")} | {"bursting": "bubbling"}
 _CLEARLY = 0.01  # in units of the tempo
-_TRIED_FOR_BURSTS = 48
+_TRIED_FOR_BURSTS = 32
 
 
 class Dial:
@@ -60,10 +60,9 @@ class Dial:
         """
         if wanted not in _KINDS:
             raise ValueError(f"The regime is {wanted!r}. Choose from {', '.join(_KINDS)}.")
-        asked = np.array([[gamma], [value]], dtype=float)
-        if regime(self._osc, gamma, law=self(value)) == _KINDS[wanted] and (
-            wanted != "bursting" or self._bursts(asked.repeat(16, axis=1)).mean() >= 0.5
-        ):
+        asked, kind = np.array([[gamma], [value]], dtype=float), _KINDS[wanted]
+        here = regime(self._osc, gamma, law=self(value))
+        if here == kind and (wanted != "bursting" or self._burst_share(asked, 16) >= 0.5):
             return gamma, value
         points, typical, worst = self._map
         order = np.abs(np.log(points / np.maximum(asked, 1e-300))).sum(axis=0).argsort()
@@ -72,28 +71,29 @@ class Dial:
             "stable": synchronizes[worst[synchronizes] < -_CLEARLY],
             "bubbling": synchronizes[worst[synchronizes] > 0],
             "unstable": order[typical[order] > _CLEARLY],
-        }[_KINDS[wanted]]
+        }[kind]
         if not len(fits):
-            fits = synchronizes if wanted != "unstable" else fits
-            instead = "one that synchronizes" if len(fits) else "left where it is"
-            print(f"No point of this map is clearly {wanted}, so that example is {instead}.")
+            print(f"No point of this map is clearly {kind}, so the {wanted} example is not.")
+            if here in ("unstable", "marginal") and kind != "unstable":
+                fits = synchronizes
         elif wanted == "bursting":
-            tried = fits[:_TRIED_FOR_BURSTS]
-            if not (seen := self._bursts(points[:, tried])).any():
+            fits = fits[:_TRIED_FOR_BURSTS]
+            if not (share := self._burst_share(points[:, fits], 4)).any():
                 print("Theory finds bubbling, but no trial burst: its worst orbit is seldom met.")
-            fits = tried[seen] if seen.any() else fits
+            fits = fits[share == share.max()]
         if len(fits) and (point := tuple(points[:, fits[0]].tolist())) != (gamma, value):
             gamma, value = point
             print(f"The {wanted} example moves to γ = {gamma:.3g}, {self.describe(value)}.")
         return gamma, value
 
-    def _bursts(self, points: np.ndarray) -> np.ndarray:
+    def _burst_share(self, points: np.ndarray, runs: int) -> np.ndarray:
         names = [name for name, value in self._osc.parameters.items() if value]
         if not names:
-            return np.zeros(points.shape[1], dtype=bool)
-        length, law = 3 * attractor(self._osc).duration, self(points[1])
-        found = classify(self._osc, points[0], law=law, mismatch={names[0]: 1e-3}, duration=length)
-        return found.labels == "bubbling"
+            return np.zeros(points.shape[1])
+        gammas, length = np.tile(points[0], (runs, 1)), 3 * attractor(self._osc).duration
+        mismatch, law = {names[0]: 1e-3}, self(points[1])
+        found = classify(self._osc, gammas, law=law, mismatch=mismatch, duration=length)
+        return np.mean(found.labels == "bubbling", axis=0)
 
     @functools.cached_property
     def _map(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
