@@ -295,6 +295,9 @@ ax.set(
 fig.legend(loc="outside right upper")
 plt.show()
 
+by_k = ah.msf(osc, tried[:, None], law=law, row_sum=[strength.min(), strength.max()]).value
+if np.ptp(by_k, axis=1).max() > 0.002 * tempo:
+    print("This law's M depends on k, so these modes do not separate. The curves are for k = 1.")
 largest = ah.msf(
     osc, np.outer(tried, 1 - net.eigenvalues), law=law, duration=5e4 / tempo
 ).value.max(axis=1)

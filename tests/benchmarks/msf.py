@@ -39,6 +39,10 @@ osc = ah.Oscillator(typed_in, start=(1, 1, 0))
 """
 
 
+def least_squares(r, h, p, q, nu=NU):
+    return p / q * r - h, (np.dot(r, h) - nu * p, np.dot(r, r) - nu * q)
+
+
 def short_run(osc, start, step):
     """What `msf` does, but from a given start and with no warm-up."""
     segment = lyapunov._segment(coupling_of(osc), papers_modes(osc, XI, NU), step)
@@ -81,6 +85,14 @@ class Contest:
         seconds, curve, error = self.run_own(notebook["osc"])
         compiling = compile_time(TYPED_IN + call)
         yield self.row("`msf`, equations typed in", seconds, error, curve.value, compiling)
+        laws = ah.laws.paper(NU), ah.Law(least_squares, start=(1, 1))
+        run = functools.partial(ah.msf, self.osc, XI, duration=DURATION)
+        curve = run(law=laws[1])
+        runs = [functools.partial(run, law=law, seed=seed) for law in laws for seed in range(6)]
+        built_in, typed = timed_in_turn(runs, ROUNDS // 2).reshape(2, -1).mean(axis=1)
+        gap = np.sqrt(np.mean((curve.value - self.curve.value) ** 2))
+        times = figure(1e3 * typed / len(XI)), figure(typed / built_in)
+        yield "`msf`, law typed in", *times, "", f"{gap:.0e}", ""
 
     def peer_row(self, name, make, part=EVERY, compiled=0.0):
         compiling, solve = timed(make)

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 import adaptsync_helpers as ah
+from tests.zoo import LEAST_SQUARES
 
 from .measure import figure, heading, paragraph, table, timed
 
@@ -27,6 +28,14 @@ def cases(osc):
         "`msf`, duration": (100_000, lambda n: ah.msf(osc, xi, 2.0, duration=n)),
         "`msf`, points": (4000, lambda n: ah.msf(osc, xi, nu(n), duration=1e3)),
         "`msf` on orbits, points": (4000, lambda n: ah.msf(osc, xi, nu(n), orbits=orbits)),
+        "`msf` with a reader's law, points": (
+            4000,
+            lambda n: ah.msf(osc, xi, law=LEAST_SQUARES.replace(nu=nu(n)), duration=1e3),
+        ),
+        "`simulate` with a reader's law, duration": (
+            100_000,
+            lambda n: ah.simulate(osc, pair, 2.0, law=LEAST_SQUARES.replace(nu=0.3), duration=n),
+        ),
         "`classify`, duration": (10_000, lambda n: ah.classify(osc, gamma(128), 0.3, duration=n)),
         "`classify`, points": (128, lambda n: ah.classify(osc, gamma(n), 0.3, duration=1e4)),
         "`simulate`, duration": (100_000, lambda n: ah.simulate(osc, pair, 2.0, 0.3, duration=n)),
