@@ -157,11 +157,9 @@ def check_outputs(cell: NotebookNode) -> None:
             raise BuildError(f"{where} shows a local path, {found[0]}")
 
 
-def first_figure(notebook: NotebookNode) -> bytes:
-    shown = (
-        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
-    )
-    return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))
+def overview(notebook: NotebookNode) -> bytes:
+    (cell,) = (cell for cell in notebook.cells if "overview" in cell.metadata.get("tags", []))
+    return base64.b64decode(cell.outputs[0].data["image/png"])
 
 
 def build(script: Path, force: bool = False) -> Path:
@@ -184,7 +182,7 @@ def build(script: Path, force: bool = False) -> Path:
         raise BuildError(f"{len(content):,} bytes is over {MAX_BYTES:,}; use smaller figures.")
     target.write_bytes(content)
     if script.stem.startswith("00") and script.parent == ROOT / "notebooks":
-        OVERVIEW.write_bytes(first_figure(notebook))
+        OVERVIEW.write_bytes(overview(notebook))
     return target
 
 

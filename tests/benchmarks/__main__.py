@@ -13,7 +13,7 @@ import psutil
 
 from adaptsync_helpers._engine import progress
 
-SECTIONS = ("msf", "pairs", "figure3", "loops", "scaling", "interrupts", "chapters")
+SECTIONS = ("release", "msf", "pairs", "figure3", "loops", "scaling", "interrupts", "chapters")
 PACKAGES = ("numba", "numpy", "scipy", "heyoka", "jitcode")
 
 
