@@ -38,3 +38,14 @@ def test_a_table_writes_out_ranges_and_gaps():
     text = plots.table(["a|b", "c"], [([(1.0, 2.0), (3.0, math.inf)], math.nan), ([], 1 / 3)]).data
     assert text.splitlines()[0] == r"| a\|b | c |"
     assert text.splitlines()[2:] == ["| 1 to 2, and above 3 | none |", "| none | 0.3333 |"]
+
+
+def test_a_regime_map_takes_plain_arrays_as_well_as_results():
+    osc, xi, nu = ah.rossler(), np.linspace(0, 6, 25), np.array([0.1, 0.5, 1.0])
+    typical = ah.msf(osc, xi, nu[:, None], duration=500)
+    worst = ah.msf(osc, xi, nu[:, None], orbits=ah.periodic_orbits(osc, 1)[:1])
+    borders = []
+    for pair in (typical, worst), (typical.value.tolist(), worst.per_orbit[0]):
+        plots.regime_map(ax := Figure().add_subplot(), xi, nu, *pair)
+        borders.append(np.vstack([layer.get_paths()[0].vertices for layer in ax.collections]))
+    assert len(ax.collections) == 4 and np.array_equal(*borders)

@@ -102,16 +102,17 @@ def regime_bands(ax: Axes, typical: Ranges | MSF, worst: Ranges | MSF) -> None:
     ax.set_xlim(left, right)
 
 
-def regime_map(ax: Axes, x: ArrayLike, y: ArrayLike, typical: MSF, worst: MSF) -> list[Patch]:
+def regime_map(
+    ax: Axes, x: ArrayLike, y: ArrayLike, typical: MSF | ArrayLike, worst: MSF | ArrayLike
+) -> list[Patch]:
     """Tint a plane by regime, and return handles for a legend. The values have a row for each y.
 
-    The typical orbit's border is solid and the worst orbit's is dashed.
+    Each M is a result of `msf` or a plain array, such as `worst.per_orbit[0]`. The typical orbit's
+    border is solid and the worst orbit's is dashed.
     """
+    outer, inner = (np.asarray(m.value if isinstance(m, MSF) else m) for m in (typical, worst))
     ax.set_facecolor(TINTS["unstable"])
-    layers = (
-        ("bubbling", typical.value, "-"),
-        ("stable", np.maximum(typical.value, worst.value), "--"),
-    )
+    layers = ("bubbling", outer, "-"), ("stable", np.maximum(outer, inner), "--")
     for name, values, dashes in layers:
         if values.min() < 0:
             ax.contourf(x, y, values, [values.min(), 0], colors=[TINTS[name]])
