@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .law import Law
 from .scheme import PapersLaw, read_q_function
 
-__all__ = ["fixed", "gradient", "paper", "power_ratio", "zhou_kurths"]
+__all__ = ["fixed", "gradient", "paper", "power_ratio", "tracker", "zhou_kurths"]
 
 
 def paper(nu: ArrayLike = 1.0, phi: ArrayLike = 1.0, Q: Callable[[Any], Any] | None = None) -> Law:
@@ -56,6 +56,23 @@ def gradient(eta: ArrayLike = 0.01) -> Law:
         return miss, (-eta * np.dot(r, miss),)
 
     return Law(gradient, start=1).replace(eta=eta)
+
+
+def tracker(nu: ArrayLike = 1.0, phi: ArrayLike = 1.0, kappa: ArrayLike = 0.1) -> Law:
+    """The paper's law, with a trend that learns how fast the gain must move, at the rate kappa.
+
+    Without the trend these are Eqs. 7, 8 and 15, written for sigma = p / q. With it, a link that
+    drifts at a steady speed leaves no lag.
+    """
+
+    def tracker(
+        r: Any, h: Any, sigma: Any, trend: Any, q: Any, nu: Any = 1, phi: Any = 1, kappa: Any = 0.1
+    ) -> Any:
+        miss = sigma * r - h
+        slip = np.dot(r, miss) / q
+        return miss, (trend - (2 - phi) * slip, -kappa * slip, np.dot(r, r) - nu * q)
+
+    return Law(tracker, start=(1, 0, 1)).replace(nu=nu, phi=phi, kappa=kappa)
 
 
 def zhou_kurths(rate: ArrayLike = 0.01) -> Law:
