@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,9 +35,9 @@ class Comparison(Result):
     """What `compare` found. In a notebook it displays as a table and a figure.
 
     `typical` and `high_quality` hold each law's ranges of gamma, as in `assess`. They are None for
-    a law that has no M on this network, and `notes` says why. The arrays have a row for each law
-    and a column for each run: the mean of E over time, its peak, the number of bursts, and whether
-    the run was captured. A run that diverged has infinite errors, and counts as captured.
+    a law that has no M on this network, and its `notes` say why. The arrays have a row for each
+    law and a column for each run: the mean of E over time, its peak, the number of bursts, and
+    whether the run was captured. A run that diverged has infinite errors, and counts as captured.
     """
 
     names: tuple[str, ...]
@@ -50,7 +50,7 @@ class Comparison(Result):
     captured: np.ndarray
     duration: float
     threshold: float
-    notes: tuple[str, ...] = field(repr=False)
+    notes: tuple[tuple[str, ...], ...] = field(repr=False)
     # The package sets this, since the figures come above the numerics.
     report: ClassVar[Callable[[Comparison], str]]
 
@@ -64,86 +64,118 @@ def compare(
     laws: Iterable[Law] | Mapping[str, Law],
     drift: DriftLike = None,
     *,
-    gamma: ArrayLike | None = None,
+    gamma: float | Sequence[float | None] | None = None,
     duration: float | None = None,
     runs: int = 8,
     threshold: float = 0.5,
+    mismatch: Mapping[str, ArrayLike] | None = None,
+    noise: float | Mapping[str, float] = 0.0,
     orbits: Iterable[InvariantSet] | None = None,
     seed: int = 0,
 ) -> Comparison:
     """Assess each law, and simulate it `runs` times under the drift, from `seed` onward.
 
-    `laws` is a list, or maps a name to each. `drift` is as in `simulate`. By default it is Eq. 23
-    in the oscillator's own time, and independent for each link if there are several. `gamma` is one
-    coupling or one for each law, by default the one that `assess` recommends.
+    `laws` is a list, or maps a name to each. `gamma` is one coupling or one for each law. Where it
+    is None, the law gets the one that `assess` recommends.
+
+    `drift`, `mismatch` and `noise` are as in `simulate`, except that drift=0 means none. The
+    default is Eq. 23 in the oscillator's own time, and independent for each link of a network.
 
     A burst is an episode with E over `threshold`, which should lie above the gain's lag. A run is
-    captured if E keeps passing 1 for 2,000 units of 1 / tempo.
+    captured if E keeps passing 1 for 2,000 units of 1 / tempo. By default it lasts ten times that.
     """
-    network, found = Network(network), attractor(osc)
-    given = (
-        [laws] if isinstance(laws, Law) else laws.values() if isinstance(laws, Mapping) else laws
-    )
-    rivals = [chosen_law(law, single=True) for law in given]
-    if not rivals:
-        raise ValueError("There are no laws to compare. Give a list, such as [laws.paper(0.3)].")
-    names = tuple(map(str, laws if isinstance(laws, Mapping) else rivals))
-    gammas = np.full(len(rivals), np.nan) if gamma is None else validate.finite("gamma", gamma)
-    if gammas.shape not in ((), (len(rivals),)):
-        raise ValueError(f"Give one gamma, or one for each of the {len(rivals)} laws.")
-    gammas, threshold = gammas * np.ones(len(rivals)), validate.positive("threshold", threshold)
+    network = network if isinstance(network, Network) else Network(network)
+    names, rivals = _named(laws)
+    gammas = _couplings(gamma, len(rivals))
     runs, seed = validate.whole("runs", runs, 2), validate.whole("seed", seed, 0)
-    duration = 2 * found.duration if duration is None else validate.positive("duration", duration)
+    threshold, tempo = validate.positive("threshold", threshold), attractor(osc).tempo
+    duration = validate.positive(
+        "duration", 10 * _CAPTURE / tempo if duration is None else duration
+    )
+    if duration <= _CAPTURE / tempo:
+        raise ValueError(
+            f"A run of length {duration:g} is too short to show a capture. Give a duration well "
+            f"above {_CAPTURE / tempo:g}."
+        )
     if drift is None:
-        drift = Drift(period=1000 / found.tempo)
+        drift = Drift(period=1000 / tempo)
         if network.adjacency.nnz > 1:  # a drift that all links share would leave the nodes alike
-            drift = Drift.independent(network, period=1000 / found.tempo, seed=seed)
+            drift = Drift.independent(network, period=1000 / tempo, seed=seed)
 
-    sets, ranges, notes = None if orbits is None else list(orbits), [], []
-    for i, (name, law) in enumerate(zip(names, rivals, strict=True)):
-        try:
-            verdict = assess(osc, network, law=law, orbits=sets, seed=seed)
-            ranges.append((verdict.typical, verdict.high_quality))
-            advised, why = verdict.gamma, verdict.reason
-        except NoMasterEquation as error:
-            ranges.append((None, None))  # type: ignore[arg-type]
-            notes.append(f"{name}: {error}")
-            advised, why = None, str(error)
-        if np.isnan(gammas[i]):
-            if advised is None:
-                raise ValueError(f"No coupling can be advised for {name}, so give gamma=. {why}")
-            gammas[i] = advised
+    sets = None if orbits is None else list(orbits)
+    verdicts = [_verdict(osc, network, law, sets, seed) for law in rivals]
+    for i, (name, verdict) in enumerate(zip(names, verdicts, strict=True)):
+        gammas[i] = gammas[i] or verdict.gamma
+        if gammas[i] is None:
+            raise ValueError(
+                f"No coupling can be advised for {name}, so give gamma=. {verdict.notes[0]}"
+            )
 
-    shared = osc, network, drift, duration, threshold
+    interval = min(max(duration / 5000, 5 / tempo), _LULL / tempo / 4)
+    options = dict(
+        duration=duration, interval=interval, drift=drift, mismatch=mismatch, noise=noise
+    )
     tasks = [
-        (*shared, *pair, seed + n) for pair in zip(rivals, gammas, strict=True) for n in range(runs)
+        (osc, network, coupling, options | {"law": law, "seed": seed + n}, threshold)
+        for law, coupling in zip(rivals, gammas, strict=True)
+        for n in range(runs)
     ]
     scores = np.reshape(sweep(_score, tasks, "Comparing laws", None), (len(rivals), runs, 4))
     mean, peak, bursts, captured = scores.transpose(2, 0, 1)
-    typical, high_quality = zip(*ranges, strict=True)
+    typical, high_quality, _, notes = zip(*verdicts, strict=True)
     results = mean, peak, bursts.astype(int), captured > 0
     return Comparison(
-        names, gammas, typical, high_quality, *results, duration, threshold, tuple(notes)
+        names, np.array(gammas), typical, high_quality, *results, duration, threshold, notes
     )
+
+
+def _named(laws: Iterable[Law] | Mapping[str, Law]) -> tuple[tuple[str, ...], list[Law]]:
+    if isinstance(laws, Mapping):
+        given = list(laws.values())
+    else:
+        given = list(laws) if isinstance(laws, Iterable) and not isinstance(laws, str) else [laws]
+    if not given:
+        raise ValueError("There are no laws to compare. Give a list, such as [laws.paper(0.3)].")
+    rivals = [chosen_law(law, single=True) for law in given]
+    return tuple(map(str, laws if isinstance(laws, Mapping) else rivals)), rivals
+
+
+def _couplings(gamma: Any, count: int) -> list[float | None]:
+    given = list(gamma) if np.iterable(gamma) else [gamma] * count
+    if len(given) != count:
+        raise ValueError(f"Give one gamma, or one for each of the {count} laws.")
+    return [None if value is None else validate.positive("gamma", value) for value in given]
+
+
+class _Verdict(NamedTuple):
+    typical: Ranges | None
+    high_quality: Ranges | None
+    gamma: float | None
+    notes: tuple[str, ...]
+
+
+def _verdict(
+    osc: Oscillator, network: Network, law: Law, orbits: list[InvariantSet] | None, seed: int
+) -> _Verdict:
+    """What linear theory says. If it advises no gamma, the first note says why."""
+    try:
+        found = assess(osc, network, law=law, orbits=orbits, seed=seed)
+    except NoMasterEquation as error:
+        return _Verdict(None, None, None, (str(error),))
+    why = () if found.typical else (str(found.reason),)
+    return _Verdict(found.typical, found.high_quality, found.gamma, why + found.notes)
 
 
 def _score(
     osc: Oscillator,
     network: Network,
-    drift: DriftLike,
-    duration: float,
-    threshold: float,
-    law: Law,
     gamma: float,
-    seed: int,
+    options: dict[str, Any],
+    threshold: float,
     pulse: Pulse,
 ) -> np.ndarray:
     pulse()
-    tempo = attractor(osc).tempo
-    interval = min(duration / 200, max(duration / 5000, 5 / tempo), _LULL / tempo / 4)
-    run = simulate(
-        osc, network, gamma, law=law, duration=duration, seed=seed, drift=drift, interval=interval
-    )
+    run, tempo = simulate(osc, network, gamma, **options), attractor(osc).tempo
     bursts, apart = (find_bursts(run, level, _LULL / tempo) for level in (threshold, 1.0))
     is_captured = run.diverged or (apart.end - apart.start >= _CAPTURE / tempo).any()
     return np.array([mean_error(osc, run), run.error.max(), len(bursts), is_captured])

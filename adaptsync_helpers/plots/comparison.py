@@ -3,100 +3,120 @@
 import base64
 import html
 import math
+import textwrap
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from scipy.stats import sem
 
 from ..design.comparison import Comparison
 from . import log_scale, regime_key
 from .style import TINTS, in_words, png
 
-_HEADER = [
-    "law",
-    "γ",
-    "γ for synchrony",
-    "γ for high quality",
-    "mean E",
-    "peak E",
-    "bursts a run",
-    "captured",
-]
+_HEADER = "law", "γ", "synchrony", "high quality", "mean E", "peak E", "bursts a run", "captured"
+_ROUND_OFF = 1e-17  # stands for E = 0 on a log axis
 
 
 def report(found: Comparison) -> str:
-    runs, rows = found.captured.shape[1], []
-    for i, name in enumerate(found.names):
-        ranges = (
-            "no M" if r[i] is None else in_words(r[i]) for r in (found.typical, found.high_quality)
-        )
-        numbers = (
-            _with_error(row[i]) for row in (found.mean_error, found.peak_error, found.bursts)
-        )
-        lost = np.isinf(found.peak_error[i]).sum()
-        captured = f"{found.captured[i].sum()} of {runs}" + f" ({lost} diverged)" * bool(lost)
-        rows.append([name, f"{found.gamma[i]:.3g}", *ranges, *numbers, captured])
-    table = "".join(
-        "<tr>"
-        + "".join(f'<{tag} style="text-align:left">{html.escape(x)}</{tag}>' for x in row)
-        + "</tr>"
-        for tag, row in [("th", _HEADER), *(("td", row) for row in rows)]
-    )
-    method = (
-        f"Means ± one standard error over runs of length {found.duration:,.6g}; the errors leave "
-        f"out any run that diverged. A burst passes E = {found.threshold:g}."
-    )
-    notes = "".join(f"<p>{html.escape(note)}</p>" for note in (method, *found.notes))
+    rows = [_tagged("th", _HEADER)] + [
+        _tagged("td", _row(found, i)) for i in range(len(found.names))
+    ]
+    notes = [
+        f"The ranges are of γ. The rest is the mean ± one standard error of "
+        f"{found.captured.shape[1]} runs of length {found.duration:,.6g}. A burst passes "
+        f"E = {found.threshold:g}."
+    ]
+    for name, own in zip(found.names, found.notes, strict=True):
+        notes += [f"{name}: {' '.join(own)}"] if own else []
+    table = "".join(f"<tr>{row}</tr>" for row in rows)
     data = base64.b64encode(png(_figure(found))).decode()
     alt = "For each law, its stable range of coupling, and the mean and peak error of each run"
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><table>{table}</table>{notes}'
+        f'<div class="tex2jax_ignore mathjax_ignore"><table>{table}</table>{_tagged("p", notes)}'
         f'<img alt="{alt}" style="max-width:100%" src="data:image/png;base64,{data}"></div>'
     )
 
 
-def _mean_and_error(values: np.ndarray) -> tuple[float, float]:
-    values = values[np.isfinite(values)]
-    return (
-        (values.mean(), values.std(ddof=1) / len(values) ** 0.5)
-        if len(values) > 1
-        else (math.inf, 0)
-    )
+def _tagged(tag: str, texts: tuple[str, ...] | list[str]) -> str:
+    return "".join(f'<{tag} style="text-align:left">{html.escape(text)}</{tag}>' for text in texts)
+
+
+def _row(found: Comparison, i: int) -> list[str]:
+    ranges = (found.typical[i], found.high_quality[i])
+    captured = f"{found.captured[i].sum()} of {len(found.captured[i])}"
+    if diverged := np.isinf(found.peak_error[i]).sum():
+        captured += f" ({diverged} diverged)"
+    return [
+        found.names[i],
+        f"{found.gamma[i]:.3g}",
+        *("no M" if each is None else in_words(each) for each in ranges),
+        *(_with_error(each[i]) for each in (found.mean_error, found.peak_error, found.bursts)),
+        captured,
+    ]
 
 
 def _with_error(values: np.ndarray) -> str:
-    mean, error = _mean_and_error(values)
-    return "diverged" if mean == math.inf else f"{mean:.3g} ± {error:.1g}"
+    """The mean, to the first digit of its error. Leaving out a diverged run would flatter it."""
+    if np.isinf(values).any():
+        return "diverged"
+    if not np.ptp(values):
+        return f"{values[0]:.3g}"
+    mean, error = values.mean(), sem(values)
+    decimals = max(0, -math.floor(math.log10(error)))
+    if decimals > 6:
+        return f"{mean:.3g} ± {error:.1g}"
+    return f"{mean:.{decimals}f} ± {error:.{decimals}f}"
 
 
 def _figure(found: Comparison) -> Figure:
     count = len(found.names)
-    figure = Figure(figsize=(8, 1.3 + 0.45 * count), dpi=100, layout="constrained")
-    left, middle, right = figure.subplots(1, 3, sharey=True)
-    ends = np.concatenate([found.gamma, *(np.ravel(r) for r in found.typical if r)])
-    ends = ends[(ends > 0) & (ends < math.inf)]
-    low, high = ends.min(initial=1) / 1.5, ends.max(initial=0) * 1.5 or 1.0
-    for i in range(count):
-        for name, ranges in ("bubbling", found.typical[i]), ("stable", found.high_quality[i]):
-            for a, b in np.clip(ranges or np.empty((0, 2)), low, high):
-                left.barh(i, b - a, 0.6, a, color=TINTS[name])
-        for ax, errors in (middle, found.mean_error[i]), (right, found.peak_error[i]):
-            mean, error = _mean_and_error(errors)
-            ax.plot(np.maximum(errors, 1e-17), np.full(len(errors), i - 0.15), "|", color="0.5")
-            if mean < math.inf:
-                ax.errorbar(max(mean, 1e-17), i + 0.15, xerr=error, fmt="ko", markersize=3)
-            else:
-                ax.text(0.5, i, "diverged", ha="center", transform=ax.get_yaxis_transform())
-    left.plot(found.gamma, range(count), "k|", markersize=14)
-    left.set_yticks(range(count), found.names, parse_math=False)
-    for ax, label in (left, "γ (the tick is the one run)"), (middle, "mean E"), (right, "peak E"):
-        ax.margins(x=0.1)
-        log_scale(ax, "x")
-        ax.set(xlabel=label, ylim=(count - 0.5, -0.5))
-    left.set_xlim(low, high)
-    keys = [
-        *regime_key()[:2],
-        *middle.plot([], "|", color="0.5", label="one run"),
-        *middle.plot([], "ko", markersize=3, label="mean ± standard error"),
-    ]
-    figure.legend(handles=keys, loc="outside upper right", ncols=4)
+    figure = Figure(figsize=(8, 1.1 + 0.45 * count), dpi=100, layout="constrained")
+    left, middle, right = figure.subplots(1, 3, sharey=True, width_ratios=[4, 3, 3])
+    _draw_ranges(left, found)
+    _draw_errors(middle, found.mean_error, "mean E")
+    _draw_errors(right, found.peak_error, "peak E")
+    labels = [textwrap.fill(name, 26, max_lines=2, placeholder=" …") for name in found.names]
+    left.set_yticks(range(count), labels, parse_math=False)
+    left.set_ylim(count - 0.5, -0.5)
+    marks = ("D", "k", "γ simulated"), ("|", "0.5", "one run"), ("o", "k", "mean ± s.e.")
+    keys = [Line2D([], [], ls="", marker=m, color=c, ms=5, label=text) for m, c, text in marks]
+    figure.legend(handles=[*regime_key()[:2], *keys], loc="outside upper right", ncols=5)
     return figure
+
+
+def _draw_ranges(ax: Axes, found: Comparison) -> None:
+    ends = np.concatenate([found.gamma, *(np.ravel(each) for each in found.typical if each)])
+    ends = ends[(ends > 0) & (ends < math.inf)]
+    low, high = ends.min() / 1.5, ends.max() * 1.5
+    for i, (typical, best) in enumerate(zip(found.typical, found.high_quality, strict=True)):
+        for name, ranges in ("bubbling", typical), ("stable", best):
+            for start, end in np.clip(ranges or [], low, high):
+                ax.barh(i, end - start, 0.6, start, color=TINTS[name])
+        if not typical:
+            _say(ax, i, "no M" if typical is None else "never stable")
+    ax.plot(found.gamma, range(len(found.gamma)), "kD", markersize=4)
+    log_scale(ax, "x")
+    ax.set(xlabel="γ", xlim=(low, high))
+
+
+def _draw_errors(ax: Axes, errors: np.ndarray, label: str) -> None:
+    errors = np.maximum(errors, _ROUND_OFF)
+    for i, row in enumerate(errors):
+        ax.plot(row, np.full(len(row), i + 0.15), "|", color="0.5")
+        if np.isinf(row).any():
+            _say(ax, i, f"{np.isinf(row).sum()} diverged")
+        else:
+            spread = sem(row) if np.ptp(row) else 0
+            ax.errorbar(row.mean(), i - 0.15, xerr=spread, fmt="ko", markersize=3)
+    ax.set_xlabel(label)
+    if len(finite := errors[np.isfinite(errors)]):
+        ax.set_xlim(finite.min() / 1.5, finite.max() * 1.5)
+        log_scale(ax, "x")
+    else:
+        ax.set_xticks([])
+
+
+def _say(ax: Axes, row: int, words: str) -> None:
+    ax.text(0.04, row - 0.12, words, fontsize=9, transform=ax.get_yaxis_transform())
