@@ -202,16 +202,16 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # On a network with hubs there is a second cost. Nodes with different $k$ obey different linear
 # equations, so the errors no longer split into independent modes. There is no one $M$ to consult,
 # and `ah.assess` says so. We can still simulate. Each gradient law below is as quick as the paper's
-# law at one value of $k$: a small, a middling and the largest one.
+# law at one value of $k$: the smallest, a middling one and the largest.
 
 # %%
-hubs = ah.Network(nx.barabasi_albert_graph(20, 3, seed=seed))
-suited = np.geomspace(3, hubs.row_sums.max(), 3)
+hubs = ah.Network(nx.barabasi_albert_graph(20, 3, seed, initial_graph=nx.complete_graph(4)))
+suited = np.geomspace(hubs.row_sums.min(), hubs.row_sums.max(), 3).round()
 cases = {f"gradient, suited to k = {k:.0f}": (hubs, good_nu / power / k**2) for k in suited}
 cases["gradient, with links scaled to make every k = 1"] = hubs.normalized, good_nu / power
 
 each_link = ah.Drift.independent(hubs, drift.amplitude, drift.period, seed)
-options = {"drift": each_link, "duration": 1500 / tempo, "interval": 5 / tempo, "seed": seed}
+options = {"drift": each_link, "duration": 1000 / tempo, "interval": 5 / tempo, "seed": seed}
 runs = {"the paper's": ah.simulate(osc, hubs, good_gamma, good_nu, **options)}
 for name, (links, eta) in cases.items():
     runs[name] = ah.simulate(osc, links, good_gamma, law=gradient.replace(eta=eta), **options)
