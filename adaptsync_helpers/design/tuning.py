@@ -17,7 +17,7 @@ from ..model.oscillator import Oscillator
 from ..network.graph import Network
 from ..simulation.run import mean_error, simulate
 from ..stability.master_stability import InvariantSet
-from .assessment import assess
+from .assessment import judge
 
 _USUAL_PHI = (0.0, 1.0, 1.5)
 
@@ -95,7 +95,7 @@ def tune(
     with progress("Tuning", gammas.size) as pulses:
         for at, pulse in zip(np.ndindex(gammas.shape), pulses, strict=True):
             scheme = law_at(at)
-            verdict = assess(osc, network, law=scheme, orbits=sets, seed=seed)
+            verdict = judge(osc, network, scheme, sets, seed)
             if verdict.gamma is None:
                 reason = reason or f"With {scheme!r}: {verdict.reason}"
             else:

@@ -2,6 +2,7 @@
 
 import html
 import os
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, BinaryIO, Literal, NoReturn
@@ -24,6 +25,10 @@ from .files.links import (
 from .spectrum import Spectrum
 
 
+class Name(str):
+    """A node's name that looks like markup, and that a table must still show as it is."""
+
+
 class Network:
     """An immutable weighted network. As in the paper, A[i, j] is the link from j to i.
 
@@ -37,6 +42,7 @@ class Network:
     _names: tuple[str, ...]
     _row_sums: np.ndarray
     _origin: str
+    _left_out: tuple[str, ...] = ()
     _transposed: bool | None  # None unless the links came from a matrix
 
     def __init__(
@@ -175,13 +181,17 @@ class Network:
         if len(keep) < 2:
             raise ValueError(f"No two nodes {'reach each other' if strong else 'are linked'}.")
         names = np.array(self._names, dtype=object)
-        left_out = listed(np.delete(names, keep).tolist())
-        note = f"The largest component of a network of {self.size:,}, without {left_out}"
-        links, notes = (
-            self._adjacency[keep][:, keep],
-            [". ".join(filter(None, [note, self._origin]))],
-        )
-        return Network(Reading(links, names[keep].tolist(), notes, self._transposed))
+        left_out, links = tuple(np.delete(names, keep)), self._adjacency[keep][:, keep]
+        note = f"The largest component of a network of {self.size:,}, without {listed(left_out)}"
+        notes = [". ".join(filter(None, [note, self._origin]))]
+        part = Network(Reading(links, names[keep].tolist(), notes, self._transposed))
+        vars(part).update(_left_out=left_out)
+        return part
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The names of the nodes that `largest_component` dropped to make this network."""
+        return _as_text(self._left_out)
 
     @property
     def adjacency(self) -> sparse.csr_array:
@@ -193,10 +203,10 @@ class Network:
         """The number of nodes, N."""
         return len(self._names)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The name of each node; by default its index."""
-        return self._names
+        return _as_text(self._names)
 
     @property
     def row_sums(self) -> np.ndarray:
@@ -324,8 +334,13 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without cached results, so that a network hashes the same before and after use.
-        state = {"_origin": self._origin, "_transposed": self._transposed}
+        state = {name: getattr(self, name) for name in ("_origin", "_transposed", "_left_out")}
         return type(self), (self._adjacency, self._names), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_transposed": None} | state)  # which the first release did not store
+
+
+def _as_text(names: tuple[str, ...]) -> tuple[str, ...]:
+    markup = re.compile(r"[<&$*`~\\[\n\r]|\b_|://|www\.")
+    return tuple(Name(name) if markup.search(name) else name for name in names)

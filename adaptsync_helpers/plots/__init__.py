@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,9 +16,11 @@ from numpy.typing import ArrayLike
 
 from ..design.modes import intersect
 from ..model.oscillator import Oscillator
+from ..network.graph import Name
 from ..simulation.run import Run
 from ..stability.master_stability import MSF
 from ..stability.ranges import Ranges
+from .graph import network
 from .style import COLOURS, MARKERS, TINTS, in_words, use_style
 
 __all__ = [
@@ -25,6 +28,7 @@ __all__ = [
     "error",
     "log_scale",
     "msf_curve",
+    "network",
     "portrait",
     "regime_bands",
     "regime_key",
@@ -128,13 +132,30 @@ def regime_points(ax: Axes, x: ArrayLike, y: ArrayLike, labels: ArrayLike, size:
         ax.plot(x[labels == name], y[labels == name], ls="", ms=size, label=name, **style)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markdown:
-    """A table to display. Floats get four digits, and a list of ranges is written out."""
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, markup: bool = True) -> Markdown:
+    """A table to display. Floats get four digits, and a list of ranges is written out.
 
-    def line(cells: Iterable[Any]) -> str:
-        return "| " + " | ".join(in_words(cell).replace("|", r"\|") for cell in cells) + " |"
+    Cells are Markdown, but a node's name stays text, alone or in a list. With markup=False every
+    cell of the rows does, which suits strings made from names.
+    """
 
-    return Markdown("\n".join([line(header), "|:--" * len(header) + "|", *map(line, rows)]))
+    def cell(value: Any, is_text: bool) -> str:
+        if isinstance(value, list | tuple) and value and all(isinstance(x, str) for x in value):
+            if isinstance(value, list):
+                return ", ".join(cell(x, is_text) for x in value)
+            is_text |= any(isinstance(x, Name) for x in value)
+        text = in_words(value) + "".join(f" ({note})" for note in getattr(value, "notes", ()))
+        if not (is_text or isinstance(value, Name)):
+            return text.replace("|", r"\|")
+        # Character codes get past Markdown and HTML, and the classes past MathJax.
+        text = re.sub(r"[^\w ]|_", lambda found: f"&#{ord(found[0])};", text)
+        return f'<span class="tex2jax_ignore mathjax_ignore">{text}</span>'
+
+    def line(cells: Iterable[Any], is_text: bool = not markup) -> str:
+        return "| " + " | ".join(cell(value, is_text) for value in cells) + " |"
+
+    top = line(header, False), "|:--" * len(header) + "|"
+    return Markdown("\n".join([*top, *map(line, rows)]))
 
 
 class _Decades(LogLocator):

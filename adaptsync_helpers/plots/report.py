@@ -12,24 +12,23 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..design.assessment import Assessment, Picture
+from ..design.longer_orbits import most_piercings
 from ..dynamics.coupling import coupling_of
 from ..model import laws
-from .style import TINTS, in_words, png
+from ..network.files.links import counted
+from ..stability.scan import Ranges
+from .style import TINTS, png
 
 
 def report(found: Assessment, modes: Picture | None) -> str:
-    if found.high_quality:
-        verdict = "It synchronizes, and need not bubble."
-    else:
-        verdict = "It synchronizes, but bubbles." if found.typical else "It does not synchronize."
     scheme = "no adaptation" if found.nu is None else f"ν = {found.nu:g}, φ = {found.phi:g}"
     if found.nu is None and found.law and found.law != laws.fixed():
         scheme = f"the law {found.law!r}"
     rows = [
         ("Network", found.network.summary),
         ("Nodes", f"{found.oscillator!r}; {scheme}"),
-        ("γ for synchrony", in_words(found.typical)),
-        ("γ for high quality", in_words(found.high_quality)),
+        ("γ for synchrony", _with_errors(found.typical)),
+        ("γ for high quality", _with_errors(found.high_quality)),
     ]
     if found.gamma is not None:
         rows.append(("Recommended γ", f"{found.gamma:.3g}, with a margin of ×{found.margin:.3g}"))
@@ -37,7 +36,12 @@ def report(found: Assessment, modes: Picture | None) -> str:
         side = "Below" if limit.gamma < (found.gamma or 0) else "Above"
         orbit = f"the {limit.orbit.label}" if limit.orbit else "a typical orbit"
         rows.append((f"{side} γ = {limit.gamma:.3g}", f"α = {limit.alpha:.3g} fails, on {orbit}"))
+    if found.converged is not None and (piercings := most_piercings(found.orbits)):
+        outcome = "has converged" if found.converged else "has not converged"
+        tried = f"{len(found.orbits)}, with up to {counted(piercings, 'piercing')}"
+        rows.append(("Orbits tried", f"{tried}. The range of high quality {outcome}."))
     rows += [("Why", found.reason)] if found.reason else []
+    rows += [("What would help", " ".join(found.advice))] if found.advice else []
     rows += [("Note", note) for note in found.notes]
 
     style = 'style="text-align:left;vertical-align:top;line-height:1.4;padding:2px 8px'
@@ -49,8 +53,21 @@ def report(found: Assessment, modes: Picture | None) -> str:
     # The classes stop MathJax from typesetting a node name such as $x$.
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="max-width:800px">'
-        f"<p><b>{verdict}</b></p><table>{cells}</table>{picture}</div>"
+        f"<p><b>It {found.verdict}.</b></p><table>{cells}</table>{picture}</div>"
     )
+
+
+def _with_errors(ranges: Ranges) -> str:
+    """An end's standard error is shown if it reaches the digits that are."""
+    errors = getattr(ranges, "stderr", np.zeros((len(ranges), 2)))  # old pickles have none
+    pieces = []
+    for ends, stderr in zip(ranges, errors, strict=True):
+        low, high = (
+            f"{end:.4g}" + f" ± {float(f'{error:.2g}'):g}" * bool(error > 1e-4 * end)
+            for end, error in zip(ends, stderr, strict=True)
+        )
+        pieces.append(f"{low} to {high}" if ends[1] < math.inf else f"above {low}")
+    return ", and ".join(pieces) or "none"
 
 
 def _picture(found: Assessment, picture: Picture) -> str:
