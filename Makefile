@@ -39,7 +39,8 @@ bench: $(VENV)/.installed-bench
 # Built afresh, since an incremental build repeats no warning and keeps removed pages.
 book: $(VENV)/.installed-book
 	rm -rf build/book build/book-cache
-	$(BIN)/python -m sphinx -q -W --keep-going -c book -d build/book-cache . build/book
+	$(BIN)/python -m sphinx -q -W --keep-going -c book -d build/book-cache . build/book \
+		$(if $(FRAMES),-D frames_per_control=$(FRAMES))
 	@echo "Open build/book/index.html"
 
 assignments: $(VENV)/.installed-course

@@ -3,13 +3,20 @@
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parent))
+sys.path[:0] = map(str, Path(__file__).resolve().parents[:2])
 
 project = html_title = "adaptsync"
 author = "The adaptsync authors"
 copyright = "2026, The adaptsync authors"
 
-extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "pages", "reference"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.mathjax",
+    "sphinx-mathjax-offline",
+    "pages",
+    "players",
+    "reference",
+]
 root_doc = "README"
 include_patterns = [
     "README.md",
@@ -34,6 +41,7 @@ html_theme_options = {"navbar_persistent": [], "use_download_button": False}
 html_context = {"default_mode": "light"}  # The figures have white backgrounds.
 html_copy_source = False
 html_show_search_summary = False  # Summaries are fetched, which file:// forbids.
-html_static_path = ["book.css"]
+html_static_path = ["book.css", "players.js"]
 html_css_files = ["book.css"]
+html_js_files = [("players.js", {"defer": "defer"})]
 toc_object_entries = False

@@ -11,6 +11,7 @@ from sphinx.application import Sphinx
 
 MODULES = {
     "Numerics": "adaptsync_helpers",
+    "Laws": "adaptsync_helpers.model.laws",
     "Plots": "adaptsync_helpers.plots",
     "Controls": "adaptsync_helpers.controls",
 }
@@ -86,7 +87,8 @@ def write_reference(app: Sphinx, page: str, source: list[str]) -> None:
         return
     for title, name in MODULES.items():
         module = importlib.import_module(name)
-        source[0] += f"\n## {title}\n" + directive("module", name, markdown(module.__doc__ or ""))
+        short, doc = name.replace(".model", ""), markdown(module.__doc__ or "")  # as in ah.laws
+        source[0] += f"\n## {title}\n" + directive("module", short, doc)
         source[0] += "".join(entry(n, getattr(module, n)) for n in public_names(module))
 
 

@@ -1,13 +1,17 @@
 """The book builds without a warning, and is whole without a network."""
 
+import json
 import re
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import pytest
 from bs4 import BeautifulSoup
 
 import adaptsync_helpers as ah
-from tests.book import ROOT, build_book
+from adaptsync_helpers import controls
+from book.frames import slider_stops, stops_per_slider
+from tests.book import ROOT, build_book, build_small_book
 
 LOADED = "[src], link[href]:not([rel=search], [rel=index]), object[data]"
 
@@ -17,7 +21,7 @@ def read(path):
 
 
 def test_book(tmp_path):
-    book = build_book(ROOT, tmp_path)
+    book = build_book(ROOT, tmp_path, frames=0)
 
     for path in book.rglob("*.html"):
         if "_static" in path.parts:
@@ -43,4 +47,50 @@ def test_book(tmp_path):
     documented = {tag["id"] for tag in read(book / "book/api.html").select("dt[id]")}
     names = [name for name in ah.__all__ if callable(getattr(ah, name))]
     assert documented >= {f"adaptsync_helpers.{name}" for name in names}
+    assert documented >= {f"adaptsync_helpers.laws.{name}" for name in ah.laws.__all__}
+    assert {f"docs/{path.stem}.html" for path in ROOT.glob("docs/*.md")} <= navigation
     assert not list(book.rglob("masters")) and not list(book.glob("_downloads/*/[0-9][0-9]_*"))
+
+
+def test_a_control_becomes_frames_and_a_gif_stays_one(tmp_path):
+    path = build_small_book(tmp_path)
+    page = read(path)
+    (player,) = page.select(".player")
+    stops = [json.loads(label["data-stops"]) for label in player.select("label")]
+    assert stops == [["sine", "cosine"], ["0.1", "2", "10.2", "100"]]
+    assert json.loads(player["data-problems"]) == dict.fromkeys("37", "That is <too> fast.")
+    frames = [path.parent / f"{player['data-prefix']}-{n}.png" for n in (0, 1, 2, 4, 5, 6)]
+    assert len({frame.read_bytes() for frame in frames}) == 6
+    gif, first = page.select(".cell_output img")
+    assert (gif["alt"], first["alt"]) == ("A patch that blinks", "A wave")
+    assert path.parent / first["src"] == frames[1]
+    assert (path.parent / gif["src"]).read_bytes().startswith(b"GIF89a")
+    code, solution = page.select("article details:not([open])")
+    assert "Show code" in code.text and not code.img
+    assert "The answer is 42" in solution.text and not solution.details
+
+
+@pytest.mark.parametrize("count", [3, 5, 25])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (0, 22, 5),
+        (0, 22, 0.1),
+        (0, 1, 1),
+        (3, 8, 4, 1),
+        (0, 1, 0.95, 0.3),
+        (0.1, 30, 0.11, None, True),
+    ],
+)
+def test_stops_hold_both_ends_and_the_start(arguments, count):
+    slider = controls.slider("x", *arguments)
+    stops = slider_stops(slider, count)
+    assert stops == sorted(set(stops)) and 3 <= len(stops) <= count and slider.value in stops
+    assert (stops[0], stops[-1]) == pytest.approx(arguments[:2])
+    assert {type(stop) for stop in stops} == {type(slider.value)}
+
+
+def test_inputs_share_the_frames():
+    slider, menu = controls.slider("x", 0, 1, 0), controls.choice("y", range(5))
+    inputs = [slider], [slider] * 2, [slider] * 3, [slider] * 5, [slider, menu, slider]
+    assert [stops_per_slider(each, 125) for each in inputs] == [25, 11, 5, 3, 5]

@@ -14,13 +14,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from .._engine.progress import show_progress
 from ..design.assessment import Assessment
 from ..network.graph import Network
-from ..plots.style import png
+from .sketch import Sketch
 from .solutions import solution
 
 __all__ = ["choice", "explore", "slider", "solution", "upload"]
@@ -99,10 +97,7 @@ def _busy(status: widgets.HTML) -> Iterator[None]:
 
 class _Explorer(widgets.VBox):
     def __init__(self, draw: Callable[..., Any], inputs: dict[str, widgets.ValueWidget]) -> None:
-        self._draw, self._inputs, self._status = draw, inputs, _status_line()
-        self._figure = Figure(layout="constrained")
-        FigureCanvasAgg(self._figure)
-        self._positions: list[Any] = []
+        self._sketch, self._inputs, self._status = Sketch(draw), inputs, _status_line()
         self._image = widgets.Image(format="png", layout=widgets.Layout(align_self="flex-start"))
         self._image.add_class("adaptsync-figure")
         with _lock:
@@ -117,19 +112,8 @@ class _Explorer(widgets.VBox):
             self._render()
 
     def _render(self) -> None:
-        figure = self._figure
-        figure.clear()
-        self._draw(figure, **{name: widget.value for name, widget in self._inputs.items()})
-        # The first layout is kept: the axes then stand still, and a redraw takes half the time.
-        if len(self._positions) != len(figure.axes) or figure.legends:
-            figure.set_layout_engine("constrained", w_pad=0.12)
-            figure.draw_without_rendering()
-            self._positions = [ax.get_position(original=True) for ax in figure.axes]
-            figure.set_layout_engine("none")
-        for ax, position in zip(figure.axes, self._positions, strict=True):
-            ax.set_position(position)
-            ax.set_in_layout(True)
-        self._image.value = png(figure)
+        values = {name: widget.value for name, widget in self._inputs.items()}
+        self._image.value = self._sketch(**values)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = base64.b64encode(self._image.value).decode()

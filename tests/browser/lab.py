@@ -184,11 +184,19 @@ class Slider:
         )
         return (now - low) / (high - low)
 
+    def bring_into_view(self):
+        """JupyterLab lays out a cell once it is on screen, which shifts the slider after a jump."""
+        self.handle.evaluate("handle => handle.scrollIntoView({block: 'center'})")
+        place = None
+        while place != (place := self.handle.bounding_box()):
+            self.page.wait_for_timeout(500)
+
     def drag(self, position):
         self.handle.hover()
         track = self.box.locator(".noUi-base").bounding_box()
         overshoot = {0: -10, 1: 10}.get(position, 0)
         self.page.mouse.down()
+        assert "noUi-active" in self.handle.get_attribute("class"), f"the mouse missed {self.label}"
         x = track["x"] + position * track["width"] + overshoot
         self.page.mouse.move(x, track["y"] + track["height"] / 2, steps=3)
         self.page.mouse.up()

@@ -1,5 +1,6 @@
 """Each chapter, run and played with in JupyterLab."""
 
+import re
 import time
 from functools import partial
 
@@ -20,6 +21,7 @@ ah.msf(ah.rossler(), np.linspace(0, 10, 2000), nu=2.0, duration=1e7)"""
 def move_everything(control):
     """Each slider to both ends and each dropdown to every option, and then back."""
     for slider in control.sliders:
+        slider.bring_into_view()
         home, seconds = slider.position(), []
         for position in (0, 1, home):
             if position != slider.position():
@@ -37,6 +39,7 @@ def move_everything(control):
 def drag_rapidly(control):
     """However many values are passed on the way, the figure must end as the last one's."""
     slider = control.sliders[0]
+    slider.bring_into_view()
     if slider.position() != 1:
         control.redraw(partial(slider.drag, 1), slider.label)
     expected = control.figure()
@@ -61,11 +64,22 @@ def upload_network(page):
     assert report.text_content().strip() not in ("", before.strip())
 
 
+def assert_folded(notebook):
+    """Drawing code and solutions are folded, and a solution's only output is a closed fold."""
+    shown = notebook.page.locator(".jp-Notebook .jp-Cell")
+    for index, cell in enumerate(notebook.cells()):
+        tags = cell["metadata"].get("tags", []) if cell["cell_type"] == "code" else []
+        if "solution" in tags or "hide-input" in tags:
+            expect(shown.nth(index).locator(".cm-content:visible")).to_have_count(0)
+        if "solution" in tags:
+            outputs = shown.nth(index).locator(".jp-OutputArea-output")
+            expect(outputs).to_have_text(re.compile("^Show the answer$"), use_inner_text=True)
+    expect(shown.locator("details[open]")).to_have_count(0)
+
+
 def test_chapter(chapter, open_notebook, pytestconfig):
     notebook = open_notebook(chapter)
-    # JupyterLab unfolds a cell's output when it runs, but must leave the source folded.
-    solutions = notebook.page.locator(".jp-CodeCell", has_text="# Solution")
-    expect(solutions.locator(".jp-OutputArea-output:visible")).to_have_count(0)
+    assert_folded(notebook)
     notebook.watch_kernel()
     start = time.perf_counter()
     notebook.run_all()
@@ -73,8 +87,7 @@ def test_chapter(chapter, open_notebook, pytestconfig):
     if folder := pytestconfig.getoption("screenshots"):
         notebook.save_screenshots(folder, chapter)
 
-    expect(solutions.locator(".cm-content:visible")).to_have_count(0)
-    expect(notebook.page.locator(".jp-MarkdownOutput details[open]")).to_have_count(0)
+    assert_folded(notebook)
     if "01" <= chapter[:2] <= "07":
         expect(notebook.page.locator(".jp-MarkdownOutput details")).not_to_have_count(0)
     controls = notebook.controls()
