@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 import adaptsync_helpers as ah
 from adaptsync_helpers import controls
 from book.frames import slider_stops, stops_per_slider
-from tests.book import ROOT, build_book, build_small_book
+from tests.book_build import ROOT, build_book, build_small_book
 
 LOADED = "[src], link[href]:not([rel=search], [rel=index]), object[data]"
 

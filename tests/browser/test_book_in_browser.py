@@ -8,7 +8,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.book import ROOT, build_book, build_small_book
+from tests.book_build import ROOT, build_book, build_small_book
 
 PHONE = {"width": 360, "height": 740}
 
