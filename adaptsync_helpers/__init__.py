@@ -19,7 +19,7 @@ from .model import laws
 from .model.drift import Drift
 from .model.law import Law
 from .model.oscillator import Oscillator
-from .model.systems import chen, chua, hindmarsh_rose, lorenz, rossler
+from .model.systems import chen, chua, duffing, hindmarsh_rose, lorenz, pendulum, rossler
 from .network.graph import Network
 from .simulation.bursts import Bursts, find_bursts
 from .simulation.growth import Growth, growth_rate
@@ -56,6 +56,7 @@ __all__ = [
     "chua",
     "classify",
     "compare",
+    "duffing",
     "equilibria",
     "find_bursts",
     "growth_rate",
@@ -66,6 +67,7 @@ __all__ = [
     "master_equation",
     "mismatch_response",
     "msf",
+    "pendulum",
     "periodic_orbits",
     "piercings",
     "regime",

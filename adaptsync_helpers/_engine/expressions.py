@@ -28,15 +28,52 @@ class Group(sp.Function):
     """Brackets: the compiled code works out what they hold first, which sympy would not keep."""
 
 
+class Rounded(sp.Function):
+    """The nearest whole number."""
+
+
+def short_way(difference: sp.Expr, turn: float) -> sp.Expr:
+    """A difference less its whole turns. A turn of zero stands for none."""
+    return difference - turn * Rounded(difference / turn) if turn else difference
+
+
 def symbols(family: str, names: Iterable[object]) -> Symbols:
     """Symbols such as law.p, which no argument of a reader's function can be mistaken for."""
     return tuple(sp.Symbol(f"{family}.{name}", real=True) for name in names)
 
 
+class _Power(sp.Function):
+    """A power whose slope is n x^(n - 1). sympy's own n x^n / x is 0 / 0 at zero."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        x, n = self.args
+        return n * _Power(x, n - 1) if argindex == 1 else sp.log(x) * self
+
+
 def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """The derivative, with |x| taken piecewise: sympy would otherwise allow for a complex x."""
     piecewise = expression.replace(sp.Abs, lambda x: sp.Piecewise((x, x >= 0), (-x, True)))
-    return piecewise.diff(symbol)
+    held = piecewise.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: _Power(*e.args))
+    return held.diff(symbol).replace(_Power, sp.Pow)
+
+
+def without_overflow(expression: sp.Expr, largest: int = 600) -> sp.Expr:
+    """The same function, in a form where a steep sigmoid or its slope is never inf / inf.
+
+    An exponential that rules a denominator stops at exp(`largest`), where the ratio is long flat.
+    """
+    changes = {}
+    for power in (p for p in expression.atoms(sp.Pow) if p.exp.could_extract_minus_sign()):
+        steep = power.base.atoms(sp.exp, sp.cosh)
+        if len({frozenset([f.args[0], -f.args[0]]) for f in steep}) == 1:
+            for u in (f.args[0] for f in steep):
+                capped = sp.Piecewise((largest, u > largest), (-largest, u < -largest), (u, True))
+                changes |= {f(u): f(capped, evaluate=False) for f in (sp.exp, sp.cosh, sp.sinh)}
+    for logarithm in expression.atoms(sp.log):
+        if isinstance(rest := logarithm.args[0] - 1, sp.exp):  # the softplus
+            u = rest.args[0]
+            changes[logarithm] = sp.Piecewise((u, u > largest), (logarithm, True))
+    return expression.xreplace(changes)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -74,5 +111,8 @@ def evaluate(expressions: Expressions | sp.ImmutableMatrix, values: Values) -> n
 def _lambdify(arguments: Symbols, expressions: Expressions) -> Any:
     # sympy prints a Float to 15 digits unless it is given more.
     exact = [e.xreplace({f: sp.Float(f, 20) for f in e.atoms(sp.Float)}) for e in expressions]
-    special = any(e.has(sp.erf) for e in expressions)
-    return sp.lambdify(arguments, exact, ["scipy", "numpy"] if special else "numpy", dummify=True)
+    modules = ["scipy", "numpy"] if any(e.has(sp.erf, sp.erfc) for e in expressions) else "numpy"
+    function = sp.lambdify(arguments, [*map(without_overflow, exact)], modules, dummify=True)
+    if any(e.has(sp.And, sp.Or, sp.ITE) for e in expressions):  # these are printed for equal shapes
+        return lambda *values: function(*np.broadcast_arrays(*values))
+    return function

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from .expressions import Symbols, System
+from .expressions import Symbols, System, without_overflow
 
 LANES = 256  # the fixed row length of a lane array tells the compiler that rows never overlap
 
@@ -38,6 +38,9 @@ class _Printer(PythonCodePrinter):
     def _print_Group(self, group: sp.Expr) -> str:
         return f"({self._print(group.args[0])})"
 
+    def _print_Rounded(self, rounded: sp.Expr) -> str:
+        return f"np.rint({self._print(rounded.args[0])})"
+
 
 def function(head: str, result: str | Iterable[str], steps: Iterable[str] = ()) -> str:
     value = result if isinstance(result, str) else "(" + "".join(f"{r}, " for r in result) + ")"
@@ -49,7 +52,8 @@ def formula(name: str, result: sp.Expr | Iterable[sp.Expr], real: str, **vectors
     names = {x: f"{key}[{j}]" for key, vector in vectors.items() for j, x in enumerate(vector)}
 
     def code(expression: sp.Expr) -> str:
-        return f"real({_Printer(names).doprint(expression)})".replace("real(", f"np.{real}(")
+        safe = without_overflow(expression, 600 if real == "float64" else 60)
+        return f"real({_Printer(names).doprint(safe)})".replace("real(", f"np.{real}(")
 
     value = code(result) if isinstance(result, sp.Expr) else map(code, result)
     return function(f"{name}({', '.join(vectors)})", value)

@@ -16,7 +16,10 @@ from .._engine import validate
 from .._engine.display import Result
 from .._engine.progress import progress
 from ..model.oscillator import Oscillator, Section
-from .flow import crossings, escape_error, follow, march, pierce, step_each, zeros_near
+from .chart import Chart, clocks, force_period, periods_in, wrapped
+from .conservation import Conserved
+from .flow import beside, escape_error, follow, march, march_blindly, shortest_wave, step_each
+from .sections import choose_section, pierce
 
 _SURVEY_STEPS = 60_000
 _SURVEY_ROUNDS = 12
@@ -31,9 +34,11 @@ _ROUND_NUMBERS = np.array([1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.4, 8, 10])
 class Attractor(Result):
     """What `attractor` found.
 
-    `kind` is "aperiodic" (chaotic, as a rule), "limit cycle" or "fixed point". `cycle` is the mean
-    time between piercings of `section`, and `step` the RK4 step of the uncoupled system. `points`
-    are states spread evenly in time, and `extent` is the range of each state.
+    `kind` is "aperiodic" (chaotic, as a rule), "limit cycle", "neutral cycle" (one of a family)
+    or "fixed point". `cycle` is the mean time between piercings of `section`, and `step` the RK4
+    step of the uncoupled system. `points` are states spread evenly in time, and `extent` is the
+    range of each state. If the system `conserves` volume or a quantity, nothing attracts, and all
+    this describes the motion from its start alone.
     """
 
     kind: str
@@ -42,6 +47,8 @@ class Attractor(Result):
     section: Section | None
     extent: np.ndarray
     points: np.ndarray = field(repr=False)
+    chart: Chart = field(default=None, repr=False)  # type: ignore[arg-type]  # None in old pickles
+    conserves: str | None = None
 
     @property
     def tempo(self) -> float:
@@ -79,7 +86,7 @@ def trajectory(osc: Oscillator, duration: float, seed: int = 0) -> Trajectory:
     steps = validate.step_count(validate.positive("duration", duration), found.step)
     validate.require_memory(f"A trajectory of {steps:,} steps", 8 * steps * (len(osc.states) + 1))
     path = np.empty((steps + 1, len(osc.states)))
-    path[0] = random_state(osc, found, np.random.default_rng(validate.whole("seed", seed, 0)))
+    path[0] = first_state(osc, found, np.random.default_rng(validate.whole("seed", seed, 0)))
     with progress("Trajectory") as (pulse,):
         for first in range(0, steps, 10**6):
             count = min(10**6, steps - first)
@@ -90,57 +97,134 @@ def trajectory(osc: Oscillator, duration: float, seed: int = 0) -> Trajectory:
 
 def random_state(osc: Oscillator, found: Attractor, rng: np.random.Generator) -> np.ndarray:
     """A surveyed point, nudged and then given time to forget the nudge."""
-    point = found.points[rng.integers(len(found.points))]
-    nudged = point + 1e-6 * found.extent * rng.standard_normal(len(point))
+    nudged = _nudged(found, found.points[rng.integers(len(found.points))], rng)
     steps = math.ceil(_SETTLING_CYCLES * found.cycle / found.step)
-    return march(osc, nudged, found.step, steps)[-1]
+    return found.chart.wrap(march(osc, nudged, found.step, steps)[-1])
+
+
+def first_state(osc: Oscillator, found: Attractor, rng: np.random.Generator) -> np.ndarray:
+    """A random state at which the force is as it is at the start, so that a run's t is its t.
+
+    A force that never repeats is so only once, and then the run begins next to the start itself.
+    """
+    period, held = force_period(osc), [*clocks(osc)]
+    if period is None:
+        return random_state(osc, found, rng)
+    if period == math.inf:
+        return _nudged(found, osc.start, rng)
+    x, turns = random_state(osc, found, rng), found.chart.periods[held]
+    rates, first = np.array([*clocks(osc).values()]), held[0]
+    turn = turns[0] / abs(rates[0])
+    waits = (osc.start - x)[first] / rates[0] % turn + turn * np.arange(1, round(period / turn) + 1)
+    misses = wrapped((x - osc.start)[held] + np.outer(waits, rates), turns, 0)
+    wait = waits[np.abs(misses / turns).max(axis=1).argmin()]
+    steps = math.ceil(wait / found.step)
+    x = found.chart.wrap(march(osc, x, wait / steps, steps)[-1])
+    x[held] = osc.start[held]
+    return x
+
+
+def _nudged(found: Attractor, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A state that keeps to one side of zero, as a population does, stays on that side."""
+    move = 1e-6 * found.extent * rng.standard_normal(len(x))
+    side = np.where(found.points.min(axis=0) >= 0, 1, np.where(found.points.max(axis=0) > 0, 0, -1))
+    careful = np.where(x == 0, side * np.abs(move), np.clip(move, -abs(x) / 20, abs(x) / 20))
+    return x + np.where(side, careful, move) * ~found.chart.is_clock
 
 
 @functools.lru_cache(maxsize=256)
 def _uncoupled(osc: Oscillator) -> Oscillator:
-    return osc.replace(output=osc.states[0], drive=osc.states[0])
+    angles = {} if "angles" in osc.parameters else {"angles": osc.angles}
+    return osc.replace(output=osc.states[0], drive=osc.states[0], **angles)
 
 
 @functools.lru_cache(maxsize=64)
 def _survey(osc: Oscillator) -> Attractor:
-    """Describe the motion, then check in a long run that it was not a transient."""
+    """Describe the motion, then check in a long run that it was neither transient nor unstable."""
     start = osc.start
     for attempt in range(_SURVEY_ATTEMPTS):
         found, start = _describe(osc, start)
-        if found.section is None:
+        if found.section is None or found.kind == "neutral cycle":
             return found
-        tail = march(osc, start, found.step, _TAIL_STEPS)
-        returns = pierce(osc, tail, found.step, found.section)[1] / found.extent
-        start, last = tail[-1].copy(), returns[-130:]
-        size = (np.ptp(tail[-_TAIL_STEPS // 4 :].T.copy(), axis=1) / found.extent).max()
-        if not (len(returns) >= 8 and 0.6 < size < 10):
+        # Without a nudge, a start on an unstable cycle in a plane of symmetry would stay on it.
+        found, tail = _long_run(osc, found, _nudged(found, start, np.random.default_rng(attempt)))
+        chart, late = found.chart, Chart.of(osc, tail[-_TAIL_STEPS // 4 :], 0)
+        returns = chart.embed(pierce(osc, chart, found.step, tail, found.section)[1])  # type: ignore[arg-type]
+        start, last, is_free = tail[-1].copy(), returns[-130:], ~(chart.is_clock | chart.is_turning)
+        size = (late.extent / chart.extent)[is_free].max(initial=0 if is_free.any() else 1)
+        shift = (np.abs(chart.wrap(late.centre) - chart.centre) / chart.extent)[is_free]
+        if len(returns) < 8 or max([size, *shift]) >= 10:
             continue
-        if not any(np.abs(last[n:] - last[:-n]).max() < 1e-4 for n in range(1, len(last) // 2 + 1)):
+        if any(np.abs(last[n:] - last[:-n]).max() < 1e-4 for n in range(1, len(last) // 2 + 1)):
+            # The first description may include the approach to the cycle, so it is never kept.
+            if attempt and np.abs(last - returns[0]).max(axis=1).min() < 5e-3:
+                return replace(found, kind="neutral cycle" if found.conserves else "limit cycle")
+        elif size > 0.6:
+            if (slips := late.is_turning & is_free).any():  # too rare for the first description
+                extent = np.where(slips, chart.periods, chart.extent)
+                return replace(found, extent=extent, chart=chart._replace(extent=extent))
             return found
-        # The first description may include the approach to the cycle, so it is never kept.
-        if attempt and np.abs(last - returns[0]).max(axis=1).min() < 5e-3:
-            return replace(found, kind="limit cycle")
     raise _unsettled_error(osc)
 
 
+def _long_run(osc: Oscillator, found: Attractor, start: np.ndarray) -> tuple[Attractor, np.ndarray]:
+    """A long path, and the description with a step short enough for its rarest spikes."""
+    for _ in range(4):
+        tail = march_blindly(osc, start, found.step, _TAIL_STEPS)
+        if np.isfinite(tail[-1]).all():
+            extremes = tail[np.append(tail.argmin(axis=0), tail.argmax(axis=0))]
+            if found.step * _fastest(osc, extremes) < 2:
+                return found, tail
+        found = replace(found, step=_round(found.step / 2))
+    return found, march(osc, start, found.step, _TAIL_STEPS)
+
+
 def _describe(osc: Oscillator, start: np.ndarray) -> tuple[Attractor, np.ndarray]:
-    """The motion from `start`, taken to be aperiodic unless it stops, and its last state."""
+    """The motion from `start`, and its last state. It is taken to be aperiodic if in doubt."""
     times, path, scale = _settle(osc, start)
     scale.flags.writeable = path.flags.writeable = False  # the survey is remembered and shared
     if len(path) == 1:
-        rate, before = np.abs(np.linalg.eigvals(osc.DF([path[0], osc.start]))).max(axis=1).tolist()
+        rate, before = _fastest(osc, path), _fastest(osc, osc.start)
         rate = rate if rate > 1e-12 * before else before or 1.0  # DF can vanish at the point
-        cycle, step = 2 * math.pi / rate, _round(0.1 / rate)
-        return Attractor("fixed point", cycle, step, None, scale, path), path[0]
-    # A state that has died away keeps a small extent, so that dividing by it is safe.
-    extent = np.maximum(np.ptp(path, axis=0), 1e-6 * scale)
-    section, cycle = _choose_section(osc, times, path, extent)
+        cycle, step, chart = 2 * math.pi / rate, _round(0.1 / rate), Chart.of(osc, path, scale / 2)
+        return Attractor("fixed point", cycle, step, None, scale, path, chart), path[0]
+    chart = Chart.of(osc, path, 1e-6 * scale)
+    if (choice := choose_section(osc, chart, times, path)) is None:
+        raise _unsettled_error(osc)
+    section, cycle = choice
+    for j, rate in clocks(osc).items():  # one that never repeats has no range of its own
+        chart.extent[j] = chart.periods[j] or abs(rate) * cycle
     moments = np.random.default_rng(0).uniform(0, times[-1], 2000)
-    points = path[np.searchsorted(times, moments)]
+    points = chart.wrap(path[np.searchsorted(times, moments)])
+    chart.extent.flags.writeable = points.flags.writeable = False
     # The survey's own steps crowd into brief fast episodes, which evenly spread points can miss.
-    step = _choose_step(osc, path[1::7], np.diff(times)[::7], extent, cycle)
-    extent.flags.writeable = points.flags.writeable = False
-    return Attractor("aperiodic", cycle, step, section, extent, points), path[-1]
+    step = _choose_step(osc, chart, path[1::7], np.diff(times)[::7], cycle)
+    is_neutral = _is_neutral(osc, chart, section, step, *pierce(osc, chart, times, path, section))
+    conserves = str(Conserved(osc, chart, points)) or ("a quantity" if is_neutral else None)
+    # With nothing to pull it back, the orbit drifts: 1000 times less at a quarter of the step.
+    step = _round(step / 4) if conserves else step
+    kind = "neutral cycle" if is_neutral else "aperiodic"
+    return Attractor(kind, cycle, step, section, chart.extent, points, chart, conserves), path[-1]
+
+
+def _is_neutral(
+    osc: Oscillator, chart: Chart, section: Section, step: float, t: np.ndarray, x: np.ndarray
+) -> bool:
+    """Whether the piercings repeat, on a cycle that neither attracts its neighbours nor repels."""
+    gaps = (np.abs(chart.gap(x[n:], x[:-n])).max() for n in range(1, min(9, len(x) // 2)))
+    count = next((n for n, gap in enumerate(gaps, start=1) if gap < 1e-5), 0)
+    if not count or np.abs(chart.gap(x[::count], x[0])).max() > 1e-4:
+        return False
+    period, axis = t[count] - t[0], osc.states.index(section[0])
+    steps, moves = 8 * math.ceil(period / step), 1e-5 * np.eye(x.shape[1])
+    if steps * moves.size > 1e8:
+        return False
+    starts = chart.moved(x[0], np.vstack([moves, -moves]))
+    matrix = chart.gap(*np.split(step_each(osc, starts, period / steps, steps), 2)).T / 2e-5
+    velocity = osc.F(x[0]) / chart.units(x[0])
+    matrix -= np.outer(velocity, matrix[axis]) / velocity[axis]  # back onto the section
+    matrix = np.nan_to_num(matrix)[~chart.is_clock][:, ~chart.is_clock]
+    return bool(abs(np.abs(np.linalg.eigvals(matrix)).max(initial=0) - 1) < 1e-5)
 
 
 def _unsettled_error(osc: Oscillator) -> ValueError:
@@ -148,19 +232,26 @@ def _unsettled_error(osc: Oscillator) -> ValueError:
         f"From start={tuple(osc.start.tolist())}, {osc!r} settles neither to rest nor to a steady "
         "oscillation. Move its parameters away from a bifurcation, move every entry of the start "
         "a little, or, if it is very stiff, bring its time scales closer."
+        + " A force must keep going, and neither fade nor grow."
+        * (force_period(osc) == math.inf)
     )
 
 
 def _settle(osc: Oscillator, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Integrate until the range of the motion stops changing. A fixed point comes as one row."""
     rate = np.nan_to_num(np.abs(osc.DF(x)).max(), nan=1.0, posinf=1.0) or 1.0
-    step, spans = 1e-3 / rate, []
+    step, spans, periods = 1e-3 / rate, [], periods_in(osc)
     floor = 1e-9 * (np.abs(x).max() or np.abs(osc.F(x)).max() / rate or 1.0)
     # After a long decay, the first start still tells how large each state can be.
     scale = np.maximum(np.maximum(np.abs(x), np.abs(osc.start)), floor)
     for _ in range(_SURVEY_ROUNDS):
+        x = np.where(np.abs(x) > 3 * periods, wrapped(x, periods, 0), x)
+        scale = np.where(periods > 0, periods, scale)
         times, path = follow(osc, x, step, scale, 1e-9, _SURVEY_STEPS, until=1e15 / rate)
-        x, scale = path[-1], np.maximum(scale, np.abs(path).max(axis=0))
+        x, scale = (
+            path[-1],
+            np.where(periods > 0, periods, np.maximum(scale, abs(path).max(axis=0))),
+        )
         is_cut_short = len(path) <= _SURVEY_STEPS  # the steps grew for ever, or none succeeded
         late = path[times > 1e-3 * times[-1]] if is_cut_short else path[len(path) // 2 :]
         stalled = len(path) < 3 or times[-1] - times[len(path) // 2] <= 1e-9 * times[-1]
@@ -168,11 +259,13 @@ def _settle(osc: Oscillator, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
             raise escape_error(osc)
         if (rest := _resting_point(osc, late, scale)) is not None:
             return times[:1], rest[None], scale
+        chart = Chart.of(osc, path, 0)
+        span = (chart.centre + np.outer([-0.5, 0.5], chart.extent)) * ~chart.is_clock
         if is_cut_short:
-            raise escape_error(osc)
-        step = float(np.median(np.diff(times)))
-        spans.append(np.array([path.min(axis=0), path.max(axis=0)]))
-        room = 0.2 * np.ptp(path, axis=0) + 1e-6 * scale
+            has_stopped = (np.ptp(late, axis=0) < 1e-4 * scale)[~chart.is_clock].all()
+            raise _unsettled_error(osc) if has_stopped else escape_error(osc)
+        step, room = float(np.median(np.diff(times))), 0.2 * chart.extent + 1e-6 * scale
+        spans.append(span)
         if len(spans) > 1 and (np.abs(spans[-1] - spans[-2]) <= room).all():
             return times, path, scale
         scale = np.maximum(np.abs(late).max(axis=0), 1e-3 * scale)  # forget a far-off start
@@ -186,10 +279,10 @@ def _resting_point(osc: Oscillator, late: np.ndarray, scale: np.ndarray) -> np.n
     spread = (np.ptp(late, axis=0) / scale).max()
     if spread > 1e-4:  # an error-controlled step jitters about a fixed point at up to this level
         return None
-    x = root(osc.F, late[-1], jac=osc.DF, tol=1e-14).x
+    x = beside(osc, root(osc.F, late[-1], jac=osc.DF, tol=1e-14).x, scale)
     if not (np.abs(x - late[-1]) <= 1e-4 * scale).all():
         return None
-    rates = np.linalg.eigvals(osc.DF(x))
+    rates = np.linalg.eigvals(np.nan_to_num(osc.DF(x)))
     if rates.real.max() <= 1e-9 * np.abs(rates).max():
         return x
     if spread < 1e-12 or not np.ptp(late, axis=0).all() or len(late) < _SURVEY_STEPS // 2:
@@ -200,58 +293,25 @@ def _resting_point(osc: Oscillator, late: np.ndarray, scale: np.ndarray) -> np.n
     return None
 
 
-def _choose_section(
-    osc: Oscillator, times: np.ndarray, path: np.ndarray, extent: np.ndarray
-) -> tuple[Section, float]:
-    """The section that is crossed most often, regularly and squarely, and its mean return time."""
-
-    def judge(section: Section) -> tuple[float, float]:
-        axis = osc.states.index(section[0])
-        before = crossings(path[:, axis], *section[1:])
-        if len(before) < 4:
-            return math.inf, math.nan
-        waits, speeds = np.diff(times[before]), np.abs(osc.F(path[before])[:, axis])
-        grazing = np.median(speeds) / max(np.quantile(speeds, 0.01), 1e-300)
-        # A section that some loops pass by would hide the orbits made of those loops.
-        rarity = (times[-1] / len(before)) ** 2
-        # Where a relaxation oscillator jumps, a tiny error in time is a large one in position.
-        haste = max(1.0, np.median(speeds) * waits.mean() / (30 * extent[axis])) ** 0.25
-        return float(waits.max() / waits.min() * grazing**0.5 * rarity * haste), float(waits.mean())
-
-    if osc.section is not None:
-        flaw, cycle = judge(osc.section)
-        if flaw < math.inf:
-            return osc.section, cycle
-    # Loops wind round equilibria, so a plane through one catches even the smallest.
-    grid = path.min(axis=0) + np.outer(np.linspace(0.15, 0.85, 15), extent)
-    levels = np.vstack([*zeros_near(osc, path, extent), grid]).T
-    candidates = [
-        (state, round(float(level), 3 - math.floor(math.log10(width))), direction)
-        for state, row, width in zip(osc.states, levels, extent, strict=True)
-        for level in row
-        for direction in (1, -1)
-    ]
-    flaws, cycles = np.array([judge(section) for section in candidates]).T
-    if flaws.min() == math.inf:
-        raise _unsettled_error(osc)
-    best = int(flaws.argmin())
-    return candidates[best], float(cycles[best])
-
-
 def _choose_step(
-    osc: Oscillator, points: np.ndarray, weights: np.ndarray, extent: np.ndarray, cycle: float
+    osc: Oscillator, chart: Chart, points: np.ndarray, weights: np.ndarray, cycle: float
 ) -> float:
     """The longest round step that is stable everywhere and accurate on average."""
-    fastest = np.abs(np.linalg.eigvals(osc.DF(points))).max()
-    step = _round(min(cycle / 100, 1 / max(fastest, 1 / cycle)))
+    longest = min(cycle / 100, shortest_wave(osc) / 20)
+    step = _round(min(longest, 1 / max(_fastest(osc, points), 1 / cycle)))
     for _ in range(60):
         with np.errstate(all="ignore"):
             gaps = step_each(osc, points, step / 2, 2) - step_each(osc, points, step, 1)
-        error = np.average(np.abs(gaps / extent).max(axis=1), weights=weights)
+            error = np.average(np.abs(gaps / chart.units(points)).max(axis=1), weights=weights)
         if error <= _ERROR_PER_RADIAN * 2 * math.pi * step / cycle:
             break
         step = _round(0.9 * step)
     return step
+
+
+def _fastest(osc: Oscillator, points: np.ndarray) -> float:
+    """The largest eigenvalue of DF, leaving out any slope that is not finite."""
+    return float(np.abs(np.linalg.eigvals(np.nan_to_num(osc.DF(points), True, 0, 0, 0))).max())
 
 
 def _round(value: float) -> float:

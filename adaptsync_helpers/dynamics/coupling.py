@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..model.oscillator import Oscillator
 from .attractors import attractor
+from .smoothness import require_no_jump
 
 MAX_SUBSTEPS = 2**14
 _STABLE_STEP = 1.6  # rate x step; RK4 itself turns unstable at 2.78
@@ -15,11 +16,17 @@ _STABLE_STEP = 1.6  # rate x step; RK4 itself turns unstable at 2.78
 
 @dataclass(frozen=True)
 class Coupling:
-    """`reach[k]` is the largest |DH DF^k Gamma|: the drive's effect on the output via k states."""
+    """`reach[k]` is the largest |DH DF^k Gamma|: the drive's effect on the output via k states.
+
+    A signal that is itself an angle has a period in `turns`, and any other a zero. It `winds` if
+    that angle goes round and round.
+    """
 
     output_rms: float
     reach: tuple[float, ...]
     xi_unit: float
+    turns: tuple[float, ...]
+    winds: bool
 
     def fastest_rate(self, xi: ArrayLike, pace: np.ndarray) -> np.ndarray:
         """An estimate of the fastest rate that the coupling and the law add to the motion.
@@ -38,6 +45,14 @@ class Coupling:
                 f"{purpose}. Choose another output."
             )
 
+    def require_bounded(self, osc: Oscillator) -> None:
+        if self.winds:
+            raise ValueError(
+                f"The output H = {osc.output} is an angle that keeps turning, so it grows without "
+                "bound and a gain has no steady signal to adapt to. Send its sine, or a velocity. "
+                "nu=None still works."
+            )
+
 
 @functools.lru_cache(maxsize=256)
 def coupling_of(osc: Oscillator) -> Coupling:
@@ -53,7 +68,8 @@ def coupling_of(osc: Oscillator) -> Coupling:
     rms = float(np.sqrt(np.mean(output**2, axis=0).sum()))
     if rms <= 1e-8 * (np.abs(gradient) @ found.extent).mean():  # round-off, or a dying state
         rms = 0.0
-    jacobian = osc.DF(found.points)
+    require_no_jump(osc)
+    jacobian = np.nan_to_num(osc.DF(found.points), posinf=0, neginf=0)
     pushed, reach = np.array(osc.equations.drive), []
     for _ in osc.states:
         reach.append(float(np.abs(gradient @ pushed).sum(axis=-1).max()))
@@ -61,7 +77,25 @@ def coupling_of(osc: Oscillator) -> Coupling:
     # A bursting system has a slow cycle, but its coupling must keep up with the spikes.
     rate = max(found.tempo, float(np.median(np.abs(np.linalg.eigvals(jacobian)).max(axis=1))) / 10)
     unit = next((rate ** (k + 1) / value for k, value in enumerate(reach) if value), rate)
-    return Coupling(rms, tuple(reach), float(f"{unit:.0e}"))
+    return Coupling(rms, tuple(reach), float(f"{unit:.0e}"), *_turns(osc, output))
+
+
+def _turns(osc: Oscillator, output: np.ndarray) -> tuple[tuple[float, ...], bool]:
+    """By how much a whole turn of an angle moves each signal, and whether that happens."""
+    found, turns, winds = attractor(osc), np.zeros(osc.signals), False
+    chart, noise = found.chart, 1e-9 * np.abs(output).max(axis=0)
+    for j in np.flatnonzero(chart.periods):
+        turned = found.points + np.diag(chart.periods)[j]
+        shifts = np.abs(osc.evaluate(osc.equations.outputs, turned) - output)
+        moves, is_even = shifts.max(axis=0) > noise, np.ptp(shifts, axis=0) <= noise
+        if chart.is_turning[j] and not is_even.all():
+            raise ValueError(
+                f"The output H = {osc.output} changes from one turn of {osc.states[j]} to the "
+                "next, and that angle keeps turning. Use the angle's sine or cosine."
+            )
+        turns = np.where(moves & is_even & (turns == 0), shifts[0], turns)
+        winds |= bool(chart.is_turning[j] and moves.any())
+    return tuple(turns.tolist()), winds
 
 
 def substeps_for(rate: np.ndarray, step: float) -> np.ndarray:

@@ -1,24 +1,26 @@
-"""Integrate one uncoupled oscillator, and find where its path pierces a section."""
+"""Integrate one uncoupled oscillator, in even steps or with error control."""
 
 import functools
 from types import ModuleType
 
 import numpy as np
 import sympy as sp
+from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import root
 
 from .._engine import source
 from .._engine.compiler import compiled
 from .._engine.expressions import System, jacobian, symbols
-from ..model.oscillator import Oscillator, Section, values_of
+from ..model.angles import waves, with_values
+from ..model.oscillator import Oscillator, values_of
+from .chart import Chart, clocks, periods_in
 
 
 def escape_error(osc: Oscillator) -> ValueError:
     return ValueError(
         f"The orbit of {osc!r} from start={tuple(osc.start.tolist())} escapes: it grows without "
         "bound or leaves the domain of the equations. Choose a start in the basin of an attractor, "
-        "or check the signs and parameters. Write a periodic force as an oscillator of its own, "
-        "not as a growing phase."
+        "or check the signs and parameters. If what grows is a phase, name it in angles=."
     )
 
 
@@ -34,12 +36,25 @@ def kernel_of(flow: System, has_jacobian: bool = False) -> ModuleType:
 
 
 def march(osc: Oscillator, start: np.ndarray, step: float, steps: int) -> np.ndarray:
-    """The states at 0, step, ..., steps * step."""
+    """The states at 0, step, ..., steps * step. Only error control can tell that they escape."""
+    path = march_blindly(osc, start, step, steps)
+    if np.isfinite(path[-1]).all():
+        return path
+    scale = np.median(np.abs(path[np.isfinite(path).all(axis=1)]), axis=0) + 1e-200
+    for first in range(0, steps, 1000):
+        t = step * np.arange(min(1000, steps - first) + 1)
+        times, x = follow(osc, path[first], step / 4, scale, 1e-9, 200_000, until=t[-1])
+        if times[-1] < t[-1] or np.abs(x).max() > 1e100 or not np.diff(times).all():
+            raise escape_error(osc)
+        path[first : first + len(t)] = CubicHermiteSpline(times, x, osc.F(x))(t)
+    return path
+
+
+def march_blindly(osc: Oscillator, start: np.ndarray, step: float, steps: int) -> np.ndarray:
+    """The same, but ending in NaN or infinity if the orbit escapes or the step is too long."""
     path = np.empty((steps + 1, len(start)))
     path[0] = start
     kernel_of(osc.equations.flow).march(path, 1, values_of(osc)[None], step)
-    if not np.isfinite(path[-1]).all():
-        raise escape_error(osc)
     return path
 
 
@@ -63,48 +78,51 @@ def follow(
     kernel = kernel_of(osc.equations.flow, len(start) > len(osc.states))
     path, times = np.empty((max_steps + 1, len(start))), np.empty(max_steps + 1)
     path[0] = start
+    is_factor, longest = _care(osc)
+    scale = np.where(np.append(is_factor, np.zeros(len(start) - len(is_factor))), 0.0, scale)
     rows = kernel.follow(
-        path, times, values_of(osc)[None], first_step, until, tolerance, scale.copy()
+        path, times, values_of(osc)[None], first_step, longest, until, tolerance, scale
     )
     return times[:rows], path[:rows]
 
 
-def zeros_near(osc: Oscillator, points: np.ndarray, extent: np.ndarray) -> list[np.ndarray]:
+@functools.lru_cache(maxsize=256)
+def _care(osc: Oscillator) -> tuple[np.ndarray, float]:
+    """What error control would miss: the states that need relative accuracy, and the longest step.
+
+    A state that is a factor of its own rate, as a population is, comes back from however low it
+    has sunk. And a long step could pass over a pulse of the force.
+    """
+    size = len(osc.states)
+    x = np.where(osc.start, osc.start, 1) * np.random.default_rng(0).uniform(0.5, 2, (16, 1, size))
+    sunk, usual = np.abs(osc.F(x * np.where(np.eye(size), 1e-40, 1))), np.abs(osc.F(x)[:, 0])
+    is_factor = (sunk.diagonal(axis1=1, axis2=2) < 1e-10 * usual).all(axis=0)
+    return is_factor & (periods_in(osc) == 0), shortest_wave(osc) / 50
+
+
+def shortest_wave(osc: Oscillator) -> float:
+    """The shortest period in the force, or inf if there is none."""
+    flow, times = osc.equations.flow, [np.inf]
+    for j, rate in clocks(osc).items():
+        found = waves(with_values(flow, flow.rates, values_of(osc)), flow.states[j])
+        times += [turn / abs(rate) for turn in (*found.values(), periods_in(osc)[j]) if turn]
+    return min(times)
+
+
+def zeros_near(osc: Oscillator, chart: Chart, points: np.ndarray) -> list[np.ndarray]:
     """The distinct equilibria that Newton's method reaches from points on the attractor."""
+    extent, zeros = chart.extent, np.empty((0, len(chart.extent)))
     speeds = np.abs(osc.F(points) / extent).max(axis=1)
-    order, zeros = speeds.argsort(), np.empty((0, len(extent)))
-    for guess in points[np.append(order[:10], order[:: len(order) // 40])]:
+    order = speeds.argsort()
+    for guess in [] if clocks(osc) else points[np.append(order[:10], order[:: len(order) // 40])]:
         with np.errstate(all="ignore"):
-            x = root(osc.F, guess, jac=osc.DF, tol=1e-14).x
+            x = chart.wrap(root(osc.F, guess, jac=osc.DF, tol=1e-14).x)
             is_zero = np.abs(osc.F(x) / extent).max() < 1e-9 * np.median(speeds)
-        if is_zero and (np.abs((zeros - x) / extent).max(axis=1) > 1e-6).all():
-            zeros = np.vstack([zeros, np.where(np.abs(x) < 1e-12 * extent, 0.0, x)])
+        if is_zero and (np.abs((chart.wrap(zeros, x) - x) / extent).max(axis=1) > 1e-6).all():
+            zeros = np.vstack([zeros, beside(osc, np.where(abs(x) < 1e-12 * extent, 0, x), extent)])
     return list(zeros)
 
 
-def crossings(values: np.ndarray, level: float, direction: int) -> np.ndarray:
-    """The indices just before `values` passes `level` in that direction."""
-    below = values < level if direction > 0 else values > level
-    return np.flatnonzero(below[:-1] & ~below[1:])
-
-
-def pierce(
-    osc: Oscillator, path: np.ndarray, step: float, section: Section
-) -> tuple[np.ndarray, np.ndarray]:
-    """Times and states at which an evenly stepped path passes through the section."""
-    state, level, direction = section
-    axis = osc.states.index(state)
-    before = crossings(path[:, axis], level, direction)
-    a, b = path[before], path[before + 1]
-    slope_a, slope_b = step * osc.F(a) - (b - a), step * osc.F(b) - (b - a)
-
-    def cubic(s: np.ndarray) -> np.ndarray:
-        s = s[:, None]
-        return a + s * (b - a) + s * (1 - s) * ((1 - s) * slope_a - s * slope_b)
-
-    s = np.zeros(len(before))
-    for _ in range(4):  # the cubic is nearly straight, so its chord serves as the slope
-        s = np.clip(s + (level - cubic(s)[:, axis]) / (b - a)[:, axis], 0, 1)
-    points = cubic(s)
-    points[:, axis] = level
-    return (before + s) * step, points
+def beside(osc: Oscillator, x: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """x, or a point next to it if the Jacobian is 0 / 0 there, as that of x sqrt(x² + y²) is."""
+    return x if np.isfinite(osc.DF(x)).all() else x + 1e-14 * scale

@@ -11,7 +11,7 @@ import numpy as np
 from .._engine.display import Result
 from ..model.oscillator import Oscillator, Section
 from .attractors import Attractor, attractor
-from .flow import march, zeros_near
+from .flow import march, march_blindly, zeros_near
 from .orbits import Orbit, periodic_orbits, short_orbits
 
 _TOUCHING = 0.005  # as a share of the attractor's extent
@@ -36,18 +36,23 @@ def equilibria(osc: Oscillator) -> list[Equilibrium]:
 
 
 def invariant_sets(
-    osc: Oscillator, max_period: int | None = None, section: Section | None = None
+    osc: Oscillator,
+    max_period: int | None = None,
+    section: Section | None = None,
+    *,
+    budget: float = 1.0,
 ) -> list[Orbit | Equilibrium]:
     """The periodic orbits and then the equilibria in the attractor: all that decides bubbling.
 
     By default the orbits have up to four piercings, as in the paper. The search ends at fewer if
-    that already gives 20 orbits, and goes further if it gives none.
+    that already gives 20 orbits, and goes further if it gives none. `budget` is as in
+    `periodic_orbits`.
     """
     if attractor(osc).kind == "fixed point":
         return [*equilibria(osc)]
     if max_period is None:
-        return [*short_orbits(osc, section), *equilibria(osc)]
-    return [*periodic_orbits(osc, max_period, section), *equilibria(osc)]
+        return [*short_orbits(osc, section, budget), *equilibria(osc)]
+    return [*periodic_orbits(osc, max_period, section, budget=budget), *equilibria(osc)]
 
 
 @functools.lru_cache(maxsize=32)
@@ -55,9 +60,9 @@ def _search(osc: Oscillator) -> list[Equilibrium]:
     found = attractor(osc)
     if found.kind != "aperiodic":
         return [Equilibrium(found.points[0], osc)] if found.kind == "fixed point" else []
+    zeros = sorted(zeros_near(osc, found.chart, found.points), key=lambda x: tuple(x.round(9)))
     steps = math.ceil(min(3000 * found.cycle / found.step, 2e6))
-    path = march(osc, found.points[0], found.step, steps)
-    zeros = sorted(zeros_near(osc, found.points, found.extent), key=lambda x: tuple(x.round(9)))
+    path = march(osc, found.points[0], found.step, steps * bool(zeros))
     for x in zeros:
         x.flags.writeable = False  # the search is remembered, so its results are shared
     return [Equilibrium(x, osc) for x in zeros if _can_be_reached(osc, found, path, x)]
@@ -70,11 +75,14 @@ def _can_be_reached(osc: Oscillator, found: Attractor, path: np.ndarray, x: np.n
     runs are back on the attractor by the time they pass, so they cannot enter a hole in it.
     """
 
+    def offset(states: np.ndarray) -> np.ndarray:
+        return (found.chart.wrap(states, x) - x) / found.extent
+
     def distance(states: np.ndarray) -> np.ndarray:
-        return np.abs((states - x) / found.extent).max(axis=1)
+        return np.abs(offset(states)).max(axis=1)
 
     cycle_steps, rng = math.ceil(found.cycle / found.step), np.random.default_rng(0)
-    rates, axes = np.linalg.eig(osc.DF(x) * found.extent / found.extent[:, None])
+    rates, axes = np.linalg.eig(np.nan_to_num(osc.DF(x) * found.extent / found.extent[:, None]))
     growth = max(rates.real.max(), 1 / found.cycle)
     # Measured along the eigenvectors, a spiral closes in steadily, with no dips to get stuck in.
     to_axes = np.linalg.inv(axes) if np.linalg.cond(axes) < 1e3 else np.eye(len(x))
@@ -86,8 +94,10 @@ def _can_be_reached(osc: Oscillator, found: Attractor, path: np.ndarray, x: np.n
         direction = found.extent * rng.standard_normal(len(x))
         for width in [0, *widest * 0.5 ** np.arange(24)]:
             for trial in start + np.outer([-1, -0.5, 0.5, 1] if width else [0], width * direction):
-                attempt = march(osc, trial, found.step, back + lead + 4 * cycle_steps)
-                gaps = np.linalg.norm((attempt[back // 2 :] - x) / found.extent @ to_axes.T, axis=1)
+                attempt = march_blindly(osc, trial, found.step, back + lead + 4 * cycle_steps)
+                if not np.abs(attempt[-1] / found.extent).max() < 1e30:
+                    continue  # the nudge took it out of the basin
+                gaps = np.linalg.norm(offset(attempt[back // 2 :]) @ to_axes.T, axis=1)
                 if gaps.min() < best:
                     start, best = trial, gaps.min()
                     run, closest = attempt, back // 2 + int(gaps.argmin())

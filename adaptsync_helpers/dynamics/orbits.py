@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import math
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,17 +14,21 @@ from scipy.spatial import KDTree
 
 from .._engine import validate
 from .._engine.display import Result
-from .._engine.progress import Pulse, progress
+from .._engine.progress import progress
 from ..model.oscillator import Oscillator, Section
-from .attractors import Attractor, attractor, random_state
-from .flow import crossings, march, pierce
-from .shooting import Cycle, fly, shoot
+from .attractors import attractor, random_state
+from .chart import force_period
+from .flow import march
+from .sections import crossings, pierce
+from .shooting import Cycle, Shooter
 
 SAMPLES_PER_STEP = 8
 _LONGEST = 12
 _LONGEST_CYCLE = 64
 _USUAL_PERIOD = 4
 _PLENTY = 20  # orbits
+# The budget, in steps times states: some seconds each for the typical run and for shooting.
+_RUN_WORK, _SHOOTING_WORK = 3e8, 6e8
 # Distances are shares of the attractor's extent.
 _CLOSE_RETURN = 0.03
 _SAME_POINT = 1e-5
@@ -34,7 +40,7 @@ class Orbit(Result):
     """A periodic orbit that pierces the section `piercings` times, at `points`, in one `period`.
 
     `multiplier` is the return map's largest eigenvalue, once round. `t` and `x` sample the orbit
-    evenly, and the last row of `x` repeats the first.
+    evenly, and the last row of `x` repeats the first, but for whole turns of an angle.
     """
 
     piercings: int
@@ -83,8 +89,8 @@ def piercings(
         while (so_far := sum(map(len, times))) < count:
             pulse(so_far / count)
             path = march(osc, x, found.step, steps)
-            t, points = pierce(osc, path, found.step, section)
-            if not len(t):
+            t, points = pierce(osc, found.chart, found.step, path, section)
+            if not len(t) and not so_far:
                 values = path[:, osc.states.index(section[0])]
                 raise ValueError(
                     f"The attractor does not cross the section {section}: {section[0]} stays "
@@ -93,17 +99,23 @@ def piercings(
                 )
             times.append(t + len(times) * steps * found.step)
             states.append(points)
-            x = path[-1]
+            x = found.chart.wrap(path[-1])
     return Piercings(np.concatenate(times)[:count], np.concatenate(states)[:count], section)
 
 
 def periodic_orbits(
-    osc: Oscillator, max_period: int = 4, section: Section | None = None, seed: int = 0
+    osc: Oscillator,
+    max_period: int = 4,
+    section: Section | None = None,
+    seed: int = 0,
+    *,
+    budget: float = 1.0,
 ) -> list[Orbit]:
     """Each prime orbit on the attractor with up to `max_period` piercings, shortest first.
 
     An orbit is found when a long typical run, chosen by `seed`, passes close to it, so one that
-    such a run hardly ever visits can be missed. `section` is as in `piercings`.
+    such a run hardly ever visits can be missed. `section` is as in `piercings`. The search warns if
+    it runs out of work, of which `budget` multiplies the allowance.
     """
     max_period = validate.whole("max_period", max_period, 1)
     if max_period > (_LONGEST_CYCLE if attractor(osc).kind == "limit cycle" else _LONGEST):
@@ -111,96 +123,147 @@ def periodic_orbits(
             f"max_period is {max_period}, but beyond {_LONGEST} there are too many orbits for a "
             "search by close returns to find them all. Ask for fewer piercings."
         )
-    return list(_search(osc, max_period, _checked(osc, section), validate.whole("seed", seed, 0)))
+    return _orbits(osc, max_period, section, validate.whole("seed", seed, 0), budget)
 
 
-def short_orbits(osc: Oscillator, section: Section | None = None) -> list[Orbit]:
+def short_orbits(osc: Oscillator, section: Section | None = None, budget: float = 1) -> list[Orbit]:
     """The orbits up to four piercings: fewer once there are 20 orbits, more until there is one."""
-    return list(_search(osc, None, _checked(osc, section), 0))
+    return _orbits(osc, None, section, 0, budget)
 
 
 def _checked(osc: Oscillator, section: Section | None) -> Section | None:
     return osc.section if section is None else osc.replace(section=section).section
 
 
+def _orbits(
+    osc: Oscillator, max_period: int | None, section: Section | None, seed: int, budget: float
+) -> list[Orbit]:
+    budget = validate.positive("budget", budget)
+    attractor(osc)
+    if force_period(osc) == math.inf:
+        raise ValueError(
+            f"The force in {osc.name} is not periodic, so no orbit is, and bubbling cannot be "
+            "judged from orbits. msf, stable_ranges and simulate work without them. For a periodic "
+            "force, use sines and cosines whose frequencies are in a simple ratio."
+        )
+    orbits, stopped_at = _search(osc, max_period, _checked(osc, section), seed, budget)
+    if stopped_at:
+        message = (
+            f"The search for periodic orbits of {osc.name} used up its budget among those with "
+            f"{stopped_at} piercings, having found {len(orbits)}. To go on, pass "
+            f"budget={4 * budget:g} to periodic_orbits or invariant_sets."
+        )
+        if not orbits:
+            raise ValueError(message)
+        warnings.warn(message, stacklevel=3)
+    return sorted(orbits, key=lambda x: (x.piercings, round(x.period / attractor(osc).cycle, 8)))
+
+
 @functools.lru_cache(maxsize=32)
 def _search(
-    osc: Oscillator, max_period: int | None, section: Section | None, seed: int
-) -> list[Orbit]:
+    osc: Oscillator, max_period: int | None, section: Section | None, seed: int, budget: float
+) -> tuple[list[Orbit], int | None]:
+    """The orbits, and the number of piercings at which the budget ran out, if it did."""
     found, aim = attractor(osc), max_period or _USUAL_PERIOD
-    is_cycle = found.kind == "limit cycle"
-    longest = max_period or (_LONGEST_CYCLE if is_cycle else _LONGEST)
-    affordable = int(np.clip(5e6 * found.step / found.cycle, 2**13, 2**15))
-    returns = piercings(osc, 300 if is_cycle else max(affordable, 2 ** (aim + 7)), section, seed)
+    is_cycle = found.kind.endswith("cycle")
+    budget *= 1 if is_cycle else 1.6 ** max(0, aim - _USUAL_PERIOD)
+    wanted = max(np.clip(5e6 * found.step / found.cycle, 2**13, 2**15), 2 ** (aim + 7))
+    affordable = budget * _RUN_WORK * found.step / found.cycle / len(osc.states)
+    returns = piercings(
+        osc, int(max(130, min(300 if is_cycle else wanted, affordable))), section, seed
+    )
+    shooter = Shooter(osc, found, osc.states.index(returns.section[0]))
     orbits: list[Orbit] = []
-    with progress("Periodic orbits", aim) as pulses:
-        for period in range(1, longest + 1):
-            orbits += _orbits_of_period(osc, found, returns, period, pulses[min(period, aim) - 1])
+    with progress("Periodic orbits") as (pulse,):
+
+        def goes_on(period: int, done: float) -> bool:
+            spent = shooter.work / (budget * _SHOOTING_WORK)
+            pulse(min(0.99, max(spent, (period - 1 + done) / aim * (period <= aim) * 0.9)))
+            return spent < 1
+
+        # The search passes max_period only to learn what to advise.
+        for period in range(1, 1 + (_LONGEST_CYCLE if is_cycle else _LONGEST)):
+            orbits += _orbits_of_period(shooter, returns, period, goes_on)
+            if orbits and period > (max_period or period):
+                raise ValueError(
+                    f"No periodic orbit of {osc.name} on the attractor pierces {returns.section} "
+                    f"{max_period} times or fewer. The shortest takes {period}: raise max_period "
+                    "to that."
+                )
+            if not goes_on(period, 1):
+                return orbits, period
             is_enough = period >= aim or is_cycle or (not max_period and len(orbits) >= _PLENTY)
             if orbits and is_enough:
-                break
-    if not orbits:
-        z = returns.x / found.extent
-        gaps = [np.abs(z[n:] - z[:-n]).max(axis=1).min() for n in range(1, 33)]
-        longer = [n for n, gap in enumerate(gaps, start=1) if n > longest and gap < 2e-3]
-        raise ValueError(
-            f"No periodic orbit of {osc.name} on the attractor pierces {returns.section} "
-            f"{longest} times or fewer. "
-            + (
-                f"The first close return takes {longer[0]}: raise max_period to that."
-                if longer and (is_cycle or longer[0] <= _LONGEST)
-                else "The motion does not repeat so soon, and may be quasi-periodic. If so, it has "
-                "no periodic orbits and msf(osc, xi) alone decides. If not, try another section."
-            )
+                return orbits, None
+    raise ValueError(
+        f"No periodic orbit of {osc.name} was found with up to {period} piercings of "
+        f"{returns.section}. "
+        + (
+            "Its motion repeats, but Newton's method cannot close it. msf(osc, xi) alone decides, "
+            "since a lone cycle cannot bubble."
+            if is_cycle
+            else "If msf(osc, 0) is zero, the motion is quasi-periodic: it has no periodic orbits, "
+            "and msf(osc, xi) alone decides. If not, its orbits are too long or too seldom "
+            "visited: test for bubbling with classify."
         )
-    return sorted(orbits, key=lambda orbit: (orbit.piercings, round(orbit.period / found.cycle, 8)))
+    )
 
 
 def _orbits_of_period(
-    osc: Oscillator, found: Attractor, returns: Piercings, period: int, pulse: Pulse
+    shooter: Shooter, returns: Piercings, period: int, goes_on: Callable[[int, float], bool]
 ) -> list[Orbit]:
-    axis, z = osc.states.index(returns.section[0]), returns.x / found.extent
+    found, embed = shooter.found, shooter.found.chart.embed
+    z, is_cycle = embed(returns.x), found.kind.endswith("cycle")
     gaps = np.abs(z[period:] - z[:-period]).max(axis=1)
     waiting = np.argsort(gaps)[: np.count_nonzero(gaps < _CLOSE_RETURN)]
-    is_cycle = found.kind == "limit cycle"
     waiting = waiting[:1] if is_cycle else waiting
     visited, total = KDTree(z), len(waiting)
 
     def signature(points: np.ndarray, flights: np.ndarray) -> np.ndarray:
         """Near an equilibrium, orbits that pierce at almost the same points differ in time."""
-        scaled = points / found.extent
-        scaled[:, axis] = _TIME_WEIGHT * flights / found.cycle
-        return scaled
+        return np.column_stack([embed(points), _TIME_WEIGHT * flights / found.cycle])
 
     marks = signature(returns.x[:-1], np.diff(returns.t))
     cycles: list[np.ndarray] = []
     orbits = []
-    while len(waiting):
-        pulse(1 - len(waiting) / total)
+    while len(waiting) and goes_on(period, 1 - len(waiting) / total):
         first, waiting = waiting[0], waiting[1:]
         guess = slice(first, first + period)
-        flights = np.diff(returns.t[first : first + period + 1])
-        cycle = shoot(osc, found, axis, returns.x[guess], flights, 1e-7)
+        cycle = shooter.shoot(
+            returns.x[guess], np.diff(returns.t[first : first + period + 1]), 1e-7
+        )
         points = marks[guess] if cycle is None else signature(cycle.points, cycle.flights)
         # A return that keeps about as close to these points as to its own start leads here too.
         for explained in (points, marks[guess]):
             stretches = marks[waiting[:, None] + np.arange(period)]
             waiting = waiting[_distance(stretches, explained) > 2 * gaps[waiting] + _SAME_POINT]
+            shooter.work += stretches.size
         if cycle is None or (cycles and _distance(np.array(cycles), points).min() < _SAME_POINT):
             continue
         cycles.append(points)
         is_repeat = (np.abs(points[1:] - points[0]).max(axis=1) < _SAME_POINT).any()
         if is_cycle:  # near a period doubling, only stability tells the cycle from its parent
-            is_near = visited.query(cycle.points / found.extent)[0].max() < _CLOSE_RETURN
-            belongs = is_near and np.abs(np.linalg.eigvals(cycle.return_matrix)).max() < 1 + 1e-4
+            is_near = visited.query(embed(cycle.points))[0].max() < _CLOSE_RETURN
+            belongs = is_near and np.abs(cycle.multipliers).max() < 1 + 1e-4
         else:
-            belongs = _on_attractor(cycle.points / found.extent, visited)
+            _require_isolated(shooter, cycle)
+            belongs = _on_attractor(embed(cycle.points), visited)
         if is_repeat or not belongs:
             continue
-        cycle = shoot(osc, found, axis, cycle.points, cycle.flights, 1e-11)
-        if cycle is not None and (orbit := _sampled(osc, found, cycle, returns.section)):
+        cycle = shooter.shoot(cycle.points, cycle.flights, 1e-11)
+        if cycle is not None and (orbit := _sampled(shooter, cycle, returns.section)):
             orbits.append(orbit)
     return orbits
+
+
+def _require_isolated(shooter: Shooter, cycle: Cycle) -> None:
+    is_adrift = shooter.found.conserves and not shooter.conserved.has_quantity
+    if is_adrift and np.abs(cycle.multipliers - 1).min() < 1e-6:
+        raise ValueError(
+            f"{shooter.osc.name} conserves a quantity, so it has no attractor, and its periodic "
+            "orbits come in families with no member to single out. msf, stable_ranges and simulate "
+            "work without them. Add some damping and a force to give it an attractor."
+        )
 
 
 def _distance(stretches: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -217,21 +280,22 @@ def _on_attractor(points: np.ndarray, visited: KDTree) -> bool:
     return bool((distance <= np.maximum(3 * spacing, 3e-4)).all())
 
 
-def _sampled(osc: Oscillator, found: Attractor, cycle: Cycle, section: Section) -> Orbit | None:
+def _sampled(shooter: Shooter, cycle: Cycle, section: Section) -> Orbit | None:
     """The orbit, or None if shooting found an equilibrium or skipped a piercing."""
+    osc, found, end = shooter.osc, shooter.found, cycle.points[0]
     period, count = float(cycle.flights.sum()), len(cycle.points)
     t = np.linspace(0, period, SAMPLES_PER_STEP * math.ceil(period / found.step) + 1)
     x = np.empty((len(t), len(osc.states)))
     begins = np.cumsum(cycle.flights) - cycle.flights
     for point, begin, flight in zip(cycle.points, begins, cycle.flights, strict=True):
-        times, path = fly(osc, found, point, flight, 1e-14)
-        here = (t >= begin) & (t <= begin + flight * (1 + 1e-9))
+        times, path = shooter.fly(found.chart.wrap(point, end), flight, 1e-14)
+        here, end = (t >= begin) & (t <= begin + flight * (1 + 1e-9)), path[-1]
         x[here] = CubicHermiteSpline(times, path, osc.F(path))(t[here] - begin)
-    x[-1] = x[0]
-    passes = crossings(x[:, osc.states.index(section[0])], *section[1:])
-    if len(passes) != count or (np.ptp(x, axis=0) < 1e-3 * found.extent).all():
+    x[-1] = found.chart.wrap(x[0], end)
+    passes = crossings(osc, x[1:-1], section)  # all but the one at which it starts
+    if len(passes) != count - 1 or (np.ptp(x, axis=0) < 1e-3 * found.extent).all():
         return None
-    multiplier = max(np.linalg.eigvals(cycle.return_matrix), key=abs)
+    multiplier = max(cycle.multipliers, key=abs)
     multiplier = complex(multiplier) if multiplier.imag else float(multiplier.real)
     for array in (cycle.points, t, x):
         array.flags.writeable = False  # the search is remembered, so its results are shared

@@ -71,6 +71,8 @@ def _settle(osc: Oscillator, law: Rule, packed: bytes) -> Settled:
     if size:
         purpose = "the gain has nothing to adapt to (nu=None still works)"
         coupling_of(osc).require_signal(osc, purpose)
+    if size or jacobian(law.input, law.h).has(*law.h, *law.r):
+        coupling_of(osc).require_bounded(osc)
     if law.is_papers:
         nu, phi, _ = settings.T  # H² / <H²> peaks near 2 nu, just after H crosses zero
         pace = np.column_stack([np.ones(len(nu)), 2 * nu * np.abs(2 - phi), 3 * nu])

@@ -59,15 +59,8 @@ DriftLike = float | Callable[[Any], ArrayLike] | None
 
 def link_factors(drift: Callable[[Any], ArrayLike], t: np.ndarray, links: int) -> np.ndarray:
     """A row for each time, with one column for all links or one for each."""
-    try:
-        factors = np.asarray(drift(t[:, None]), dtype=float)
-        if factors.ndim > 2:
-            raise ValueError
-        if factors.ndim < 2:  # only the answer for a single time tells which way it runs
-            width = np.size(drift(t[0]))
-            factors = np.broadcast_to(factors.reshape(-1, width), (len(t), width))
-    except (TypeError, ValueError):  # written for one time, with math.sin or an `if`
-        factors = np.array([np.ravel(drift(moment)) for moment in t], dtype=float)
+    factors = _all_at_once(drift, t)
+    factors = _one_by_one(drift, t) if factors is None else factors
     if factors.shape not in ((len(t), 1), (len(t), links)):
         raise ValueError(
             f"The drift gives {factors.shape[-1]} factors at a time, but the network has {links} "
@@ -76,3 +69,27 @@ def link_factors(drift: Callable[[Any], ArrayLike], t: np.ndarray, links: int) -
     if not 0 <= factors.min() <= factors.max() < np.inf:
         raise ValueError("The drift makes a link negative, NaN or infinite. Keep its factors >= 0.")
     return np.require(factors, requirements=["C", "W"])
+
+
+def _one_by_one(drift: Callable[[Any], ArrayLike], t: np.ndarray) -> np.ndarray:
+    try:
+        return np.array([*map(drift, t)], dtype=float).reshape(len(t), -1)
+    except (TypeError, ValueError, IndexError) as error:
+        raise ValueError(
+            f"The drift must take one time and return one factor, or one for each link: {error}"
+        ) from error
+
+
+def _all_at_once(drift: Callable[[Any], ArrayLike], t: np.ndarray) -> np.ndarray | None:
+    """The same from a single call, or None unless calls for single times bear it out.
+
+    A function written for one time may fail on many, or, worse, sum or average over them.
+    """
+    checked = np.linspace(0, len(t) - 1, 2 if isinstance(drift, Drift) else 24).astype(int)
+    expected = _one_by_one(drift, t[checked])
+    try:
+        factors = np.asarray(drift(t[:, None].copy()), dtype=float).reshape(len(t), -1)
+    except Exception:
+        return None
+    agrees = factors[checked].shape == expected.shape
+    return factors if agrees and np.allclose(factors[checked], expected, 1e-12, 0) else None

@@ -37,8 +37,8 @@ def node(osc: Equations, law: Rule) -> System:
     return System(law.states + x, all_rates, (*parameters, GAMMA, *law.parameters), law.r)
 
 
-def pair(osc: Equations, law: Rule, with_twin: bool) -> tuple[System, sp.Expr]:
-    """The sender's states, then the receiver's; and the squared gap between their outputs.
+def pair(osc: Equations, law: Rule, with_twin: bool) -> tuple[System, Expressions]:
+    """The sender's states, then the receiver's; and the gaps between their outputs.
 
     The inputs are the two oscillators' parameters and the link's strength. `with_twin` gives the
     sender a copy of the law, which shows what the receiver's states would be in synchrony.
@@ -56,5 +56,5 @@ def pair(osc: Equations, law: Rule, with_twin: bool) -> tuple[System, sp.Expr]:
     states = (*(renamed[state] for state in law.states[:twin] + x), *receiver.states)
     rates = (*sender, *hearing(sp.Tuple(*receiver.rates), LINK))
     inputs = (*(renamed[p] for p in parameters), *parameters, LINK)
-    gap = sp.Add(*((a - b) ** 2 for a, b in zip(sent, osc.outputs, strict=True)))
-    return System(states, rates, (GAMMA, *law.parameters), inputs), gap
+    gaps = tuple(a - b for a, b in zip(sent, osc.outputs, strict=True))
+    return System(states, rates, (GAMMA, *law.parameters), inputs), gaps

@@ -15,8 +15,17 @@ from sympy.core.relational import Relational
 
 from .._engine import validate
 from .._engine.display import equations_in_latex, latex
-from .._engine.expressions import Expressions, System, columns, evaluate, jacobian
-from .tracing import Tracer, read_signature
+from .._engine.expressions import (
+    Expressions,
+    Symbols,
+    System,
+    columns,
+    derivative,
+    evaluate,
+    jacobian,
+)
+from .angles import Angles, declared, periods_of
+from .tracing import SPLIT_COMPLEX, Tracer, read_signature
 
 Section = tuple[str, float, int]
 Output = str | Sequence[str] | Callable[..., Any]
@@ -45,6 +54,16 @@ class Equations(NamedTuple):
         conditions = self.DF.atoms(Relational) | self.DH.atoms(Relational)
         return tuple(sorted({c.lhs - c.rhs for c in conditions}, key=str))
 
+    @property
+    def own(self) -> list[int]:
+        """The states in which nodes can differ: all but the clock of a force, which they share."""
+        states, rates = self.flow.states, sp.Tuple(*self.flow.rates)
+        return [
+            j
+            for j, (x, f) in enumerate(zip(states, rates, strict=True))
+            if f == 0 or f.has(*states) or any(self.drive[j]) or not rates.has(x)
+        ]
+
 
 class Oscillator:
     """A system dx/dt = F(x) that sends the signal H(x) and is driven along Gamma.
@@ -57,7 +76,15 @@ class Oscillator:
     default to the first state. For several signals, give several names to each, or a function
     with several values and a matrix with a column for each. `section` is (state, level, direction)
     for the orbit search; by default one is found.
+
+    An argument `t` with no entry in `start` is time. It becomes the last state, which all nodes
+    share. A state that enters only periodically is recognized as an angle. To say so yourself,
+    give `angles`: names, or a period for each name if it is not 2 pi.
     """
+
+    # Pickles of format 1 have neither.
+    _has_time = False
+    _angles: tuple[tuple[str, float], ...] | None = None
 
     def __init__(
         self,
@@ -67,6 +94,7 @@ class Oscillator:
         drive: str | Sequence[str] | ArrayLike | None = None,
         *,
         section: Section | None = None,
+        angles: Angles | None = None,
     ) -> None:
         self._name = getattr(function, "__name__", "oscillator")
         states, self._parameters = read_signature(function, _EXAMPLE)
@@ -74,31 +102,27 @@ class Oscillator:
             raise TypeError("The function has no states. They are the arguments without defaults.")
         for name in self._parameters.keys() & _SETTINGS:
             raise ValueError(f"The parameter {name!r} has the name of a setting. Rename it.")
-        self._states = tuple(sp.Symbol(name, real=True) for name in states)
         self._symbols = tuple(sp.Symbol(name, real=True) for name in self._parameters)
-        self._set_start(start)
-        self._rates = Tracer(function)(self._states, self._symbols)
-        if len(self._rates) != len(states):
-            raise ValueError(
-                f"{self._name} returns {len(self._rates)} rates for the {len(states)} states "
-                f"{', '.join(states)}. Return one rate per state, and give parameters defaults."
-            )
-        self._set_output(states[0] if output is None else output)
-        self._set_drive(states[0] if drive is None else drive)
+        self._trace(function, tuple(sp.Symbol(name, real=True) for name in states), start)
+        undriven = Equations(System(self._states, self._rates), (), ((),) * len(self._states))
+        first = self.states[undriven.own[0]]
+        self._set_output(first if output is None else output)
+        self._set_drive(first if drive is None else drive)
+        self._set_angles(angles)
         self._set_section(section)
         self._check_equations()
 
     def replace(self, **changes: Any) -> Oscillator:
-        """A copy with other parameter values, or another start, output, drive or section."""
+        """A copy with other parameters, or another start, output, drive, section or angles."""
         other = copy.copy(self)
         other._parameters = dict(self._parameters)
         for name, value in changes.items():
-            if name in _SETTINGS:
-                getattr(other, f"_set_{name}")(value)
-            elif name in self._parameters:
+            if name in self._parameters:
                 other._parameters[name] = validate.number(name, value)
+            elif name in (*_SETTINGS, "angles"):
+                getattr(other, f"_set_{name}")(value)
             else:
-                known = ", ".join([*self._parameters, *_SETTINGS])
+                known = ", ".join([*self._parameters, *_SETTINGS, "angles"])
                 raise ValueError(f"{self._name} has no setting {name!r}. Choose from {known}.")
         other._check_equations()
         return other
@@ -127,6 +151,33 @@ class Oscillator:
     def section(self) -> Section | None:
         """The section that was given, if any."""
         return self._section
+
+    @property
+    def angles(self) -> Mapping[str, float]:
+        """The period of each state that is an angle, and of time if the force is periodic."""
+        values = tuple(self._parameters.values())
+        flow, outputs, _ = self.equations
+        return periods_of(flow, outputs, values, self._start, self._angles)
+
+    @property
+    def own(self) -> list[int]:
+        """The numbers of the states in which nodes can differ: all but the clock of a force."""
+        return self.equations.own
+
+    @property
+    def mismatchable(self) -> tuple[str, ...]:
+        """The parameters in which nodes can differ a little and still keep in step.
+
+        That leaves out any that is zero, and any that sets the period of a force or an angle.
+        """
+        clocks = [x for j, x in enumerate(self._states) if j not in self.own]
+        angles = [x for x in self._states if x.name in self.angles]
+        calls = sp.Tuple(*self._rates, *self._outputs).atoms(sp.sin, sp.cos, sp.tan)
+        paces = [derivative(call.args[0], x) for call in calls for x in clocks + angles]
+        paces = [pace for pace in paces if not pace.has(*self._states)]
+        paces += [self._rates[self._states.index(x)] for x in clocks]
+        timing = {symbol.name for symbol in sp.Tuple(*paces).free_symbols}
+        return tuple(name for name, x in self._parameters.items() if x and name not in timing)
 
     @property
     def signals(self) -> int:
@@ -189,15 +240,40 @@ class Oscillator:
     def _for_readers(self, array: np.ndarray, signal_axis: int) -> np.ndarray:
         return array if self.signals > 1 else array.squeeze(signal_axis)
 
+    def _trace(self, function: Callable[..., Any], arguments: Symbols, start: ArrayLike) -> None:
+        states = tuple(x for x in arguments if x.name != "t")
+        self._states = states if len(states) == _vector(start).size else arguments
+        self._set_start(start)
+        self._rates = Tracer(function)(arguments, self._symbols)
+        if len(self._rates) != len(self._states):
+            raise ValueError(
+                f"{self._name} returns {len(self._rates)} rates for the {len(self._states)} states "
+                f"{', '.join(self.states)}. Return one rate per state, and give parameters "
+                "defaults." + " If t is time, leave it out of start." * ("t" in self.states)
+            )
+        for time in sp.Tuple(*self._rates).free_symbols & {*arguments} - {*self._states}:
+            self._states, self._rates = (*states, time), (*self._rates, sp.S.One)
+            self._start, self._has_time = (*self._start, 0.0), True
+
     def _set_start(self, start: ArrayLike) -> None:
-        vector = np.atleast_1d(validate.finite("start", start))
+        vector = self._with_time(_vector(start))
         if vector.shape != (len(self._states),):
             raise ValueError(
-                f"start has shape {vector.shape}, but {self._name} has the states {self.states}. "
-                "Give one number per state. Each state is an argument of its own, with no time "
-                f"argument, and parameters have defaults, as in: {_EXAMPLE}."
+                f"start has shape {np.shape(start)}, but {self._name} has the states "
+                f"{self.states}. Give one number per state, and none for the time t. Each state is "
+                f"an argument of its own, and parameters have defaults, as in: {_EXAMPLE}."
             )
-        self._start = tuple(vector.tolist())
+        self._start: tuple[float, ...] = tuple(vector.tolist())
+
+    def _with_time(self, rows: np.ndarray) -> np.ndarray:
+        """Time needs no entry in a start or a drive."""
+        lacks_time = self._has_time and len(rows) == len(self._states) - 1
+        return np.concatenate([rows, 0 * rows[:1]]) if lacks_time else rows
+
+    def _set_angles(self, angles: Angles | None) -> None:
+        self._angles = None if angles is None else declared(angles)
+        for name, _ in self._angles or ():
+            index_of(self, name, "angle")
 
     def _set_output(self, output: Output) -> None:
         if callable(output):
@@ -222,8 +298,8 @@ class Oscillator:
         others = [name for name, a in wanted.items() if a.default is a.empty and name not in known]
         if states and not others:
             return (), states + parameters
-        if not states and len(others) == len(self._states):
-            return self._states, parameters
+        if not states and len(others) == len(self._states) - self._has_time:
+            return self._states[: len(others)], parameters
         raise TypeError(
             f"The output takes ({', '.join(wanted)}). Name its arguments after the states that "
             f"it uses, from {self.states}, as in lambda {self.states[0]}: {self.states[0]}**2."
@@ -233,7 +309,7 @@ class Oscillator:
         size = len(self._states)
         if names := _names_in(drive):
             drive = np.eye(size)[:, [index_of(self, name, "drive") for name in names]]
-        matrix = np.atleast_1d(validate.finite("drive", drive))
+        matrix = self._with_time(np.atleast_1d(validate.finite("drive", drive)))
         if len(matrix) != size or matrix.ndim > 2:
             raise ValueError(
                 f"drive has shape {matrix.shape}, but {self._name} has the states {self.states}. "
@@ -241,6 +317,8 @@ class Oscillator:
             )
         if not matrix.any():
             raise ValueError("The drive vector is zero, so nothing is coupled. Name a state.")
+        if self._has_time and matrix[-1].any():
+            raise ValueError("Time cannot be driven. Name another state as the drive.")
         self._drive = tuple(map(tuple, matrix.reshape(size, -1).tolist()))
 
     def _set_section(self, section: Section | None) -> None:
@@ -273,6 +351,8 @@ class Oscillator:
                         f"{label} jumps at the border of {condition}, and a Jacobian would "
                         "miss the jump. Smooth it, as in np.tanh(50 * x) for sign(x)."
                     )
+        if self._angles:
+            _ = self.angles  # refuses a state in which the equations are not periodic
 
     @np.errstate(all="ignore")
     def _jumps(self, expression: sp.Expr, switch: sp.Expr) -> bool:
@@ -291,7 +371,8 @@ class Oscillator:
         return bool((gaps[2] > 0.5 * gaps[1] + 1e-6 * (gaps[0] + np.abs(left))).any())
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.equations, tuple(self._parameters.items()), self._start, self._section
+        settings = self._start, self._section, self._angles
+        return self.equations, tuple(self._parameters.items()), *settings
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Oscillator) and self._identity() == other._identity()
@@ -307,14 +388,17 @@ class Oscillator:
 
     def __repr__(self) -> str:
         settings = [f"{name}={value:g}" for name, value in self._parameters.items()]
-        drive = self._drive if self.signals > 1 else tuple(self.Gamma.tolist())
+        rows = self._drive[: len(self._states) - self._has_time]
+        drive = rows if self.signals > 1 else tuple(row[0] for row in rows)
         return f"{self._name}({', '.join([*settings, f'output={self.output}', f'{drive=}'])})"
 
     def _repr_latex_(self) -> str:
         facts = [f"{latex(p)} = {self._parameters[p.name]:g}" for p in self._symbols]
-        drive = ", ".join(f"({', '.join(f'{x:g}' for x in c)})" for c in np.array(self._drive).T)
+        shown = slice(len(self._states) - self._has_time)
+        vectors = np.array(self._drive[shown]).T
+        drive = ", ".join(f"({', '.join(f'{x:g}' for x in vector)})" for vector in vectors)
         facts += [f"H = {latex(self.output)}", rf"\Gamma = {drive}"]
-        return equations_in_latex(self._states, self._rates, *facts)
+        return equations_in_latex(self._states[shown], self._rates[shown], *facts)
 
 
 def values_of(osc: Oscillator) -> np.ndarray:
@@ -326,6 +410,13 @@ def index_of(osc: Oscillator, state: str, role: str) -> int:
     if state not in osc.states:
         raise ValueError(f"The {role} {state!r} is not a state. Choose from {osc.states}.")
     return osc.states.index(state)
+
+
+def _vector(start: ArrayLike) -> np.ndarray:
+    vector = np.atleast_1d(validate.finite("start", start, allow_complex=True))
+    if np.iscomplexobj(vector):
+        raise TypeError(f"start must hold real numbers. {SPLIT_COMPLEX}")
+    return vector
 
 
 def _names_in(value: Any) -> list[str]:

@@ -5,6 +5,8 @@ Each also takes the settings of `Oscillator.replace`, as in rossler(output="v").
 
 from typing import Any
 
+import numpy as np
+
 from .oscillator import Oscillator
 
 _Rates = tuple[float, float, float]
@@ -75,3 +77,39 @@ def hindmarsh_rose(
         return y + 3 * x**2 - x**3 - z + current, 1 - 5 * x**2 - y, r * (s * (x + 1.6) - z)
 
     return Oscillator(hindmarsh_rose, start=(-1, -5, 3)).replace(**settings)
+
+
+def duffing(
+    force: float = 0.3, damping: float = 0.25, frequency: float = 1.0, **settings: Any
+) -> Oscillator:
+    """Duffing's forced double well: position x and velocity y, with output and drive x."""
+
+    def duffing(
+        t: float,
+        x: float,
+        y: float,
+        force: float = force,
+        damping: float = damping,
+        frequency: float = frequency,
+    ) -> tuple[float, float]:
+        return y, x - x**3 - damping * y + force * np.cos(frequency * t)
+
+    return Oscillator(duffing, start=(0.5, 0.1)).replace(**settings)
+
+
+def pendulum(
+    force: float = 1.2, damping: float = 0.5, frequency: float = 2 / 3, **settings: Any
+) -> Oscillator:
+    """The driven pendulum: angle theta and velocity omega, with output and drive omega."""
+
+    def pendulum(
+        t: float,
+        theta: float,
+        omega: float,
+        force: float = force,
+        damping: float = damping,
+        frequency: float = frequency,
+    ) -> tuple[float, float]:
+        return omega, -damping * omega - np.sin(theta) + force * np.cos(frequency * t)
+
+    return Oscillator(pendulum, (0.5, 0.1), output="omega", drive="omega").replace(**settings)

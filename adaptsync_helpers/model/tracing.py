@@ -9,7 +9,7 @@ import math
 import numbers
 import operator
 import types
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,18 @@ _BRANCH_ADVICE = (
 )
 _ADVICE = (
     "Write the rates with arithmetic (** for powers) and the elementary functions of numpy or "
-    "math. A count or an index cannot be a parameter: make it a global."
+    "math. A count or an index cannot be a parameter: make it a global. An angle needs no %."
+)
+SPLIT_COMPLEX = (
+    "Split a complex state z in two, x + iy, and return the real and imaginary parts of its rate. "
+    "For dz/dt = (1 + iw - |z|²) z that is\n"
+    "    def f(x, y, w=1.0):\n"
+    "        s = 1 - x**2 - y**2\n"
+    "        return s * x - w * y, s * y + w * x"
 )
 _OSCILLATOR_ADVICE = (
-    "Each state is one number and an argument of its own, with no time argument, as in: "
-    "def f(x, y, z, a=0.2)."
+    "Each state is one number and an argument of its own, as in def f(x, y, z, a=0.2), or with "
+    "time, def f(t, x, y). Delays and maps are not supported."
 )
 
 
@@ -47,17 +54,49 @@ def _smaller(*values: sp.Expr) -> sp.Expr:
     return functools.reduce(lambda a, b: sp.Piecewise((a, a < b), (b, True)), values)
 
 
+def _clip(x: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((high, x > high), (x, x > low), (low, True))
+
+
+def _exp(x: sp.Expr) -> sp.Expr:
+    """sympy would split exp(1000.0 - 1000 x) into two factors, of which one overflows."""
+    constant, rest = x.as_coeff_Add()
+    return sp.exp(sp.Rational(str(constant)) + rest if abs(constant) > 30 else x)
+
+
+def _near_zero(x: sp.Expr, series: Iterable[sp.Expr], elsewhere: sp.Expr) -> sp.Expr:
+    """For a formula that is 0 / 0 at x = 0."""
+    return sp.Piecewise((sp.Add(*series), x**2 < 1e-4), (elsewhere, True))
+
+
+def _sinc(x: sp.Expr) -> sp.Expr:
+    series = ((-(x**2)) ** k / math.factorial(2 * k + 1) for k in range(4))
+    return _near_zero(x, series, sp.sin(x) / x)
+
+
+def _exprel(x: sp.Expr) -> sp.Expr:
+    return _near_zero(x, (x**k / math.factorial(k + 1) for k in range(7)), (_exp(x) - 1) / x)
+
+
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _SYMBOLIC: dict[str, Callable[..., Any]] = {
-    **{name: getattr(sp, name) for name in (*_INVERTIBLE, "exp", "log", "sqrt", "erf", "atan2")},
+    **{name: getattr(sp, name) for name in (*_INVERTIBLE, "log", "sqrt", "erf", "erfc", "atan2")},
     **{arc + name: getattr(sp, "a" + name) for name in _INVERTIBLE for arc in ("a", "arc")},
     **dict.fromkeys(("abs", "absolute", "fabs"), sp.Abs),
-    **dict.fromkeys(("pow", "power"), operator.pow),
+    **dict.fromkeys(("pow", "power", "float_power"), operator.pow),
+    **dict.fromkeys(("radians", "deg2rad"), lambda x: x * sp.pi / 180),
+    **dict.fromkeys(("maximum", "fmax"), _larger),
+    **dict.fromkeys(("minimum", "fmin"), _smaller),
+    "exp": _exp,
+    "exprel": _exprel,
+    "sinc": lambda x: _sinc(sp.pi * x),
+    "cbrt": lambda x: sp.Piecewise((sp.cbrt(x), x >= 0), (-((-x) ** (1 / 3)), True)),
+    "logaddexp": lambda x, y: x + sp.log(1 + _exp(y - x)),
     "arctan2": sp.atan2,
     "square": lambda x: x**2,
     "exp2": lambda x: 2**x,
     "expit": lambda x: (1 + sp.tanh(x / 2)) / 2,
-    "expm1": lambda x: sp.exp(x) - 1,
+    "expm1": lambda x: _exp(x) - 1,
     "log1p": lambda x: sp.log(1 + x),
     "log2": lambda x: sp.log(x, 2),
     "log10": lambda x: sp.log(x, 10),
@@ -65,9 +104,6 @@ _SYMBOLIC: dict[str, Callable[..., Any]] = {
     "sign": lambda x: 2 * _step(x) - 1,
     "copysign": lambda x, y: sp.Piecewise((abs(x), y >= 0), (-abs(x), True)),
     "heaviside": _step,
-    "maximum": _larger,
-    "minimum": _smaller,
-    "clip": lambda x, low, high: sp.Piecewise((high, x > high), (x, x > low), (low, True)),
     "where": lambda condition, a, b: sp.Piecewise((a, condition), (b, True)),
 }
 
@@ -91,6 +127,8 @@ class _Traced:
         # numpy's sin(x) calls x.sin() on objects it does not know.
         if name in _SYMBOLIC:
             return functools.partial(elementwise, _SYMBOLIC[name], self)
+        if name in ("real", "imag", "conjugate"):
+            raise AttributeError(f"states are real. {SPLIT_COMPLEX}\n")
         raise AttributeError(f"a state is a single number, with no attribute {name!r}")
 
 
@@ -124,6 +162,7 @@ def _define_operators() -> None:
         define(name, getattr(operator, name))
     for name, logic in {"eq": sp.Eq, "ne": sp.Ne, "and": sp.And, "or": sp.Or}.items():
         define(name, logic)
+        define("r" + name, logic)
     define("invert", sp.Not)
     define("matmul", operator.mul)  # r @ h, when there is one signal
 
@@ -153,11 +192,21 @@ def _extreme(plain: Callable[..., Any], symbolic: Callable[..., Any]) -> Callabl
     def dispatch(*arguments: Any, **options: Any) -> Any:
         if len(arguments) == 1 and isinstance(arguments[0], Iterator):
             arguments = (list(arguments[0]),)
-        if options or not _is_traced(arguments):
+        if options.keys() - {"axis"} or not _is_traced(arguments):
             return plain(*arguments, **options)
-        return elementwise(symbolic, *np.ravel(arguments))
+        if options.get("axis") is None:
+            return elementwise(symbolic, *np.ravel(arguments))
+        return elementwise(symbolic, *np.moveaxis(np.array(arguments[0]), options["axis"], 0))
 
     return dispatch
+
+
+def _traced_clip(x: Any, a_min: Any = None, a_max: Any = None, **named: Any) -> Any:
+    low, high = named.get("min", a_min), named.get("max", a_max)
+    if not _is_traced([x, low, high]):
+        return np.clip(x, low, high)
+    limits = (sign * np.inf if limit is None else limit for sign, limit in ((-1, low), (1, high)))
+    return elementwise(_clip, x, *limits)
 
 
 class _TracedModule:
@@ -172,9 +221,28 @@ class _TracedModule:
             return lambda shape, dtype=None: np.zeros(shape, dtype=object)
         if name in ("array", "asarray"):  # dtype=float would demand plain numbers
             return lambda items, dtype=None: plain(items, object if _is_traced(items) else dtype)
-        if name in ("max", "min"):
-            return _extreme(plain, _larger if name == "max" else _smaller)
+        if name in ("max", "min", "amax", "amin"):
+            return _extreme(plain, _larger if "max" in name else _smaller)
+        if name == "clip":
+            return _traced_clip
         return _either(plain, _SYMBOLIC[name]) if name in _SYMBOLIC else plain
+
+
+class _TracedOwner:
+    """The `self` of a method, whose other methods then accept traced values too."""
+
+    def __init__(self, owner: Any, seen: dict[int, Any]) -> None:
+        self._traced = owner, seen
+
+    def __getattr__(self, name: str) -> Any:
+        return _traceable(getattr(self._traced[0], name), self._traced[1])
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.__getattr__("__call__")(*arguments, **options)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:  # for super()
+        return type(self._traced[0])
 
 
 def _names_used(code: types.CodeType) -> Iterator[str]:
@@ -193,13 +261,16 @@ def _traceable(value: Any, seen: dict[int, Any]) -> Any:
             return _TracedModule(module)
         if isinstance(name, str) and vars(module).get(name) is value:
             return getattr(_TracedModule(module), name)
+    if (getattr(value, "__module__", "") or "").partition(".")[0] in ("numpy", "scipy", "sympy"):
+        return value
     if isinstance(value, types.MethodType):
-        return types.MethodType(_traceable(value.__func__, seen), value.__self__)
+        owner = value.__self__
+        if not isinstance(owner, type | Sized):  # a stand-in could not be indexed
+            owner = _TracedOwner(owner, seen)
+        return types.MethodType(_traceable(value.__func__, seen), owner)
     if isinstance(value, functools.partial):
         return functools.partial(_traceable(value.func, seen), *value.args, **value.keywords)
     if not isinstance(value, types.FunctionType) or value is elementwise:
-        return value
-    if (value.__module__ or "").partition(".")[0] in ("numpy", "scipy", "sympy"):
         return value
     if id(value) not in seen:
         scope = dict(value.__globals__)
@@ -247,7 +318,12 @@ class Tracer:
                 raise ValueError(
                     f"Value {position} of {label} is {value}. It must be real and finite: look "
                     "for a division by zero, or the root of a negative number."
+                    + f" {SPLIT_COMPLEX}"
+                    * value.has(sp.I)
                 )
+            for call in value.atoms(sp.Function) - value.atoms(sp.Abs, sp.Piecewise):
+                if call.func.__name__ not in _SYMBOLIC.keys() & vars(math):  # one of sympy's own
+                    raise TypeError(f"Cannot compile {call}, in {label}. {_ADVICE}")
             if strays := value.free_symbols - {*sp.flatten(positional), *named}:
                 raise ValueError(f"{label} uses the symbols {strays}. Make them arguments.")
         return values
@@ -259,7 +335,9 @@ class Tracer:
             result = self._function(*map(stand_in, positional), **keywords)
         except sp.SympifyError as error:
             raise TypeError(f"{label} computes with {error.expr!r}. Give a number.") from None
-        except (TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
+        except NameError:  # a typing slip, which Python explains best
+            raise
+        except Exception as error:  # numpy, sympy and numba each have errors of their own
             cause = str(error).replace("_Traced", "state or parameter")
             advice = "" if cause == _BRANCH_ADVICE else f". {_ADVICE} {self._advice}"
             raise TypeError(f"Cannot trace {label}: {cause}{advice}") from error

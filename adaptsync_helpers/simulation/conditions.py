@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._engine import validate
 from ..dynamics.attractors import Attractor, attractor
+from ..dynamics.chart import wrapped
 from ..dynamics.coupling import coupling_of
 from ..dynamics.flow import march
 from ..model.oscillator import Oscillator, values_of
@@ -39,24 +40,35 @@ def error_unit(osc: Oscillator) -> float:
     if found.kind == "fixed point":
         return 1.0
     # The survey's scattered points would leave 1% of noise in every E, so this takes a long run.
-    output = osc.evaluate(osc.equations.outputs, march(osc, found.points[0], found.step, 10**6))
-    spread = float(np.sqrt(sum(signal[np.isfinite(signal)].var() for signal in output.T)))
-    if not rms or spread <= 1e-8 * rms:
+    path = found.chart.wrap(march(osc, found.points[0], found.step, 10**6))
+    output = osc.evaluate(osc.equations.outputs, path)
+    deviation = float(np.sqrt(sum(signal[np.isfinite(signal)].var() for signal in output.T)))
+    if not rms or deviation <= 1e-8 * rms:
         raise ValueError(
             f"The output H = {osc.output} does not vary on the attractor, so it carries no signal "
             "and the error E is undefined. Choose another output."
         )
-    return spread
+    return deviation
 
 
-def escape_size(found: Attractor) -> float:
-    """A state beyond this has diverged."""
-    return 1e6 * float(np.abs(found.points).max() + found.extent.max())
+def spread(osc: Oscillator, x: np.ndarray) -> np.ndarray:
+    """The numerator of Eq. 22. The last two axes of x run over the nodes and their states."""
+    outputs, turns = osc.evaluate(osc.equations.outputs, x), np.array(coupling_of(osc).turns)
+    return np.linalg.norm(np.ptp(wrapped(outputs, turns, outputs[..., :1, :]), axis=-2), axis=-1)
 
 
-def state_units(found: Attractor) -> np.ndarray:
-    """Each state's standard deviation, in which a displacement is measured."""
-    return np.maximum(found.points.std(axis=0), 0.1 * found.extent)
+def escape_sizes(found: Attractor) -> np.ndarray:
+    """A state beyond its size here has diverged. An angle or a clock may grow for ever."""
+    grows = (found.chart.periods > 0) | found.chart.is_clock
+    sizes = np.abs(found.points).max(axis=0) + found.extent
+    return np.where(grows, np.inf, 1e6 * sizes[~grows].max(initial=0))
+
+
+def state_units(osc: Oscillator) -> np.ndarray:
+    """Each state's standard deviation, in which a displacement is measured. A clock has none."""
+    found, units = attractor(osc), np.zeros(len(osc.states))
+    units[osc.own] = np.maximum(found.points.std(axis=0), 0.1 * found.extent)[osc.own]
+    return units
 
 
 def node_parameters(
@@ -85,8 +97,18 @@ def node_parameters(
 
 def pair_parameters(osc: Oscillator, mismatch: Mapping[str, float] | None) -> np.ndarray:
     """Rows for a sender and its mismatched receiver, by default 1% off in the first parameter."""
-    changes = {next(iter(osc.parameters), "a"): 0.01} if mismatch is None else mismatch
+    changes = (
+        {next(iter(osc.mismatchable or osc.parameters), "a"): 0.01}
+        if mismatch is None
+        else mismatch
+    )
     rows = node_parameters(osc, changes, np.array([0.0, 1.0]))
+    for name, sent, received in zip(osc.parameters, *rows, strict=True):
+        if sent != received and name not in osc.mismatchable:
+            raise ValueError(
+                f"{name} sets the period of a force or an angle, so any mismatch in it builds up "
+                "without limit. Choose another parameter for mismatch=, or watch it with simulate."
+            )
     if (rows[0] == rows[1]).all():
         raise ValueError("Without mismatch nothing starts a burst. Give, say, {'a': 0.01}.")
     return rows

@@ -26,6 +26,7 @@ class Batch(NamedTuple):
     osc: Oscillator
     found: Attractor
     error_unit: float
+    turns: tuple[float, ...]
     threshold: float
     duration: float
     seed: int
@@ -42,14 +43,15 @@ class _Pairs:
         # Each start is a view of a whole path, which the copy lets go.
         starts = np.array([random_state(osc, found, rng).copy() for rng in generators])
         self._batch, self._parameters = batch, parameters
-        self._kernel = pair_kernel(osc.equations, batch.settled.law, held_apart)
+        self._kernel = pair_kernel(osc.equations, batch.settled.law, held_apart, batch.turns)
         self._steps = min(_STEPS_PER_CALL, math.ceil(batch.duration / step.min()))
         self._calls, self._made = np.ceil(batch.duration / step / self._steps), 0
         step = batch.duration / (self._calls * self._steps)
         receivers = np.vstack([batch.settled.states.T, starts.T])
         rows = [receivers if held_apart else starts.T, receivers, gamma, batch.settled.settings.T]
         self._lanes = in_lanes(np.vstack([*rows, step, np.zeros(len(step))]))
-        self._escape = conditions.escape_size(found)
+        self._escape = conditions.escape_sizes(found)[:, None]
+        self._first_sent = len(batch.settled.law.states) * held_apart
         self.running = np.arange(len(step))
         self.result = np.zeros((3, len(step)))  # outcome, peak error, time
 
@@ -59,11 +61,20 @@ class _Pairs:
         end = self._kernel.SIZE
         return self._lanes[end - len(self._batch.osc.states) : end, : len(self.running)]
 
+    def _unwind(self) -> None:
+        """Take whole turns out of the angles: a receiver that is a turn ahead is in step."""
+        chart, (size, count) = self._batch.found.chart, self.receivers.shape
+        if chart.periods.any() and not any(self._batch.turns):  # unless a signal carries them
+            senders = self._lanes[self._first_sent :][:size, :count]
+            senders[:] = chart.wrap(senders.T).T
+            self.receivers[:] = chart.wrap(self.receivers.T, senders.T).T
+
     def advance(self, pulse: Pulse, *holding: Any) -> tuple[np.ndarray, np.ndarray]:
         """Each run's peak error during one more call (inf if it diverged), and if it is over.
 
         With `holding`, the further arguments of `advance_held_apart`, that kernel is used.
         """
+        self._unwind()
         count = len(self.running)
         padded = -(-count // 8) * 8  # whole SIMD registers
         self._lanes[-1], self._lanes[:, count:padded] = 0, self._lanes[:, :1]
@@ -98,7 +109,7 @@ def run_displaced(batch: Batch, displacement: float, pulse: Pulse) -> np.ndarray
     keeps the logarithm of the factor. Growth pays the debt off before it counts.
     """
     pairs = _Pairs(batch, np.tile(values_of(batch.osc), (2, 1)), held_apart=True)
-    own, widest = conditions.state_units(batch.found), (batch.threshold * batch.error_unit) ** 2
+    own, widest = conditions.state_units(batch.osc), (batch.threshold * batch.error_unit) ** 2
     pairs.receivers[:] += displacement * own[:, None]
     units = np.hstack([batch.settled.scales, np.tile(own, (len(pairs.running), 1))])
     ledger = np.zeros((len(pairs.running), 4))

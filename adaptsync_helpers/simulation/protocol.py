@@ -81,7 +81,7 @@ def classify(
     validate.step_count(duration, steps.min(initial=found.step))
     points = np.array([gammas, steps, np.arange(len(steps))])
     unit, seed = conditions.error_unit(osc), validate.whole("seed", seed, 0)
-    shared = osc, found, unit, threshold, duration, seed
+    shared = osc, found, unit, coupling.turns, threshold, duration, seed
     table = np.zeros((3, len(steps)))
 
     def run(

@@ -13,7 +13,7 @@ from .._engine import validate
 from .._engine.display import Result
 from .._engine.expressions import columns, evaluate, jacobian
 from .._engine.progress import progress
-from ..dynamics.attractors import attractor, random_state
+from ..dynamics.attractors import attractor, first_state
 from ..dynamics.coupling import coupling_of
 from ..dynamics.settling import Settled, pace_at, settle, typical_signals
 from ..model.choice import Points, chosen_law
@@ -33,9 +33,11 @@ class Run(Result):
 
     `error` is the peak, since the time before, of E: the spread of the nodes' outputs over the
     output's standard deviation, which for a pair is Eq. 22. With several signals, spreads and
-    deviations each add in quadrature. `x[:, i]` is the state of node i, and `row_sums[:, i]` its
-    total input strength. `law` holds each of the law's states by name, and `sigma` the gain: the
-    slope of the input in r. Both are NaN for a node without input. `q` is Eq. 7's denominator.
+    deviations each add in quadrature. An angle is compared the short way round.
+
+    `x[:, i]` is the state of node i, and `row_sums[:, i]` its total input strength. `law` holds
+    each of the law's states by name, and `sigma` the gain: the slope of the input in r. Both are
+    NaN for a node without input. `q` is Eq. 7's denominator.
 
     If a node ran off to infinity, `diverged` is true, and from then on `error` is inf and the
     states are NaN. `locked` is true if round-off left all nodes equal bit for bit. They then stay
@@ -119,23 +121,24 @@ def simulate(
         h, t = duration / (records * stride), np.linspace(0, duration, records + 1)
         # The start comes first from the generator, so that a seed gives `trajectory`'s start too.
         rng = np.random.default_rng(validate.whole("seed", seed, 0))
-        start, shares = random_state(osc, found, rng), np.zeros(nodes)
+        start, shares = first_state(osc, found, rng), np.zeros(nodes)
         shares[listens] = rng.permutation(np.linspace(1, -1, listens.sum()))
         parameters = conditions.node_parameters(osc, mismatch, shares)
         settings = np.column_stack([parameters, np.full(nodes, gamma), first.settings])
         offsets = rng.standard_normal((nodes, size)) * np.outer(
-            listens, conditions.state_units(found)
+            listens, conditions.state_units(osc)
         )
         states = start + validate.number("displacement", displacement) * offsets
         kick_sizes = np.outer(listens, _noise_strengths(osc, noise)) * math.sqrt(h / 2)
         work = np.tile(np.hstack([first.states, states]), (8, 1, 1))  # room for RK4's stages
         record, peaks = np.full((records + 1, *work[0].shape), np.nan), np.zeros(records + 1)
-        record[0], peaks[0] = work[0], np.linalg.norm(np.ptp(osc.H(states), axis=0))
+        record[0], peaks[0] = work[0], conditions.spread(osc, states)
 
         is_pair = nodes == 2 and links.nnz == 1 and links[1, 0] > 0
-        kernel, total = network_kernel(osc.equations, first.law, bool(is_pair)), records * stride
+        kernel = network_kernel(osc.equations, first.law, bool(is_pair), coupling_of(osc).turns)
         wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
-        chunk, escape = max(1, _WORK_PER_CALL // (nodes + links.nnz)), conditions.escape_size(found)
+        total, chunk = records * stride, max(1, _WORK_PER_CALL // (nodes + links.nnz))
+        escape = conditions.escape_sizes(found)
         factors, kicks = np.ones((2 * min(chunk, total) + 1, 1)), np.empty((0, nodes, size))
         with progress("Simulation") as (pulse,):
             for done in range(0, total, chunk):
@@ -186,8 +189,7 @@ def mean_error(osc: Oscillator, run: Run) -> float:
     """The mean of E over time. `run.error` holds peaks, whose mean is higher."""
     if run.diverged:
         return math.inf
-    spreads = np.ptp(osc.evaluate(osc.equations.outputs, run.x), axis=1)
-    return float(np.linalg.norm(spreads, axis=-1).mean() / conditions.error_unit(osc))
+    return float(conditions.spread(osc, run.x).mean() / conditions.error_unit(osc))
 
 
 def _starting_law(osc: Oscillator, law: Law, k: np.ndarray, gain: float, settled: bool) -> Settled:
@@ -234,10 +236,14 @@ def _schedule(
 
 
 def _noise_strengths(osc: Oscillator, noise: float | Mapping[str, float]) -> np.ndarray:
-    strengths = np.zeros(len(osc.states))
-    by_state = noise if isinstance(noise, Mapping) else dict.fromkeys(osc.states, noise)
+    strengths, own = np.zeros(len(osc.states)), [osc.states[j] for j in osc.own]
+    by_state = noise if isinstance(noise, Mapping) else dict.fromkeys(own, noise)
     for state, strength in by_state.items():
         strengths[index_of(osc, state, "noisy variable")] = validate.number("noise", strength)
+    if np.delete(strengths, osc.own).any():
+        raise ValueError(
+            f"All nodes share the force's clock, so it takes no noise. Choose from {own}."
+        )
     if (strengths < 0).any():
         raise ValueError("The noise is negative. Give its strength: zero or more.")
     return strengths

@@ -18,6 +18,7 @@ from .._engine.tangents import Linear
 from ..dynamics.coupling import coupling_of
 from ..dynamics.laps import Lap
 from ..dynamics.settling import Settled, on_lap, settle
+from ..dynamics.smoothness import require_finite_slopes
 from ..dynamics.synchrony import refuse, require_synchrony
 from ..model.choice import Points, chosen_law
 from ..model.law import Law, Rule
@@ -53,7 +54,8 @@ def master_equation(osc: Oscillator, law: Law | None = None, *, row_sum: float =
     for x in found.law.states + settings:
         name = x.name.rpartition(".")[2].replace("row_sum", "k")
         shown[x] = sp.Symbol(name + "prime" * (name in taken), real=True)
-    names = [latex(shown.get(x, x)) for x in flow.states + response.kept + response.carried.states]
+    own = tuple(flow.states[j] for j in osc.own)
+    names = [latex(shown.get(x, x)) for x in own + response.kept + response.carried.states]
     marks = [r"\delta " * (i < entries) for i in range(len(names))]
     shown |= {x: sp.Symbol(marks[i] + names[i], real=True) for i, x in enumerate(states[:entries])}
     dots = [sp.Symbol(rf"{mark}\dot{{{name}}}") for mark, name in zip(marks, names, strict=True)]
@@ -66,14 +68,16 @@ def linear_of(
 ) -> Linear:
     """The oscillator's errors, then the law's. A complex vector's imaginary part follows.
 
-    With `mismatched` parameters the vector ends in a constant 1, which carries their effect.
+    The clock of a force has no error, since all nodes share it. With `mismatched` parameters the
+    vector ends in a constant 1, which carries their effect.
     """
     x, F, parameters, _ = osc.flow
-    dx, changes = symbols("error", x), symbols("change", mismatched)
+    own = [x[j] for j in osc.own]
+    dx, changes = symbols("error", own), symbols("change", mismatched)
     meaning = dict(zip(law.h, osc.outputs, strict=True))
 
     def first_order(f: sp.Expr) -> sp.Expr:
-        slopes = [derivative(f, state) for state in x]
+        slopes = [derivative(f, state) for state in own]
         slopes.append(
             sp.Add(*(derivative(f, p) * c for p, c in zip(mismatched, changes, strict=True)))
         )
@@ -82,7 +86,8 @@ def linear_of(
         return sp.Matrix(names).dot((*dx, ONE))
 
     dh = dict(zip(output_errors(law), map(first_order, osc.outputs), strict=True))
-    rates = sp.Matrix([*driven(osc, map(first_order, F), XI, response.input), *response.rates])
+    coupled = driven(osc, map(first_order, F), XI, response.input)
+    rates = sp.Matrix([*(coupled[j] for j in osc.own), *response.rates])
     vector, rates = dx + response.errors, rates.xreplace(dh)
     if mismatched:
         vector, rates = (*vector, ONE), sp.Matrix([*rates, 0])
@@ -141,6 +146,7 @@ class Modes(NamedTuple):
 def modes_of(osc: Oscillator, law: Law, points: Points) -> list[tuple[np.ndarray, Modes]]:
     """The points, by number, in families that share a master equation."""
     found, xi = settle(osc, law, points.settings), points.coupling.ravel()
+    require_finite_slopes(osc)
     require_synchrony(osc, found)
     if found.law.is_papers:
         # At phi = 2 the gain's error never changes, and the rest evolves as without adaptation.

@@ -51,7 +51,7 @@ def lap_exponents(
 ) -> np.ndarray:
     """Rows of exponent, error and step. The step is halved until the exponent stops changing."""
     linear, values = modes.linear(osc), modes.values
-    size = len(osc.states) + len(modes.response.errors)
+    size = len(osc.own) + len(modes.response.errors)
 
     def exponents(points: np.ndarray, substeps: int) -> np.ndarray:
         some = {symbol: row[points] for symbol, row in values.items()}

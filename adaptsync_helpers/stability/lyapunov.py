@@ -44,7 +44,7 @@ def typical_exponents(
         modes.xi,
         math.ceil(found.cycle / found.step),
     )
-    linear, values, sizes = modes.linear(osc), modes.values, _sizes(found, modes)
+    linear, values, sizes = modes.linear(osc), modes.values, _sizes(found.extent[osc.own], modes)
     vectors = np.zeros((linear.entries, len(xi)))
     vectors[: len(sizes)] = sizes * rng.standard_normal((len(sizes), 1))
     fits = np.abs(
@@ -115,13 +115,11 @@ def typical_exponents(
     return result
 
 
-def _sizes(found: Attractor, modes: Modes) -> np.ndarray:
+def _sizes(extent: np.ndarray, modes: Modes) -> np.ndarray:
     """The natural size of each entry of the vector, for each setting."""
     law, ones = modes.settled.law, np.ones(len(modes.xi))
     own = [modes.settled.scales[:, law.states.index(z)] for z in modes.response.kept]
-    return np.vstack(
-        [np.outer(found.extent, ones), *(own or [ones for _ in modes.response.errors])]
-    )
+    return np.vstack([np.outer(extent, ones), *(own or [ones for _ in modes.response.errors])])
 
 
 def _segment(coupling: Coupling, modes: Modes, step: float) -> int:

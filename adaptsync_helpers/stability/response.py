@@ -96,13 +96,13 @@ def _peak_error(
     tangents = Tangents(
         linear, parameters, modes.values, np.vstack([start, attracts * 0 + 1]), "float64"
     )
-    peaks = np.zeros(len(attracts))
+    peaks, own = np.zeros(len(attracts)), tuple(flow.states[j] for j in osc.own)
     for x, spacing, between in lap.pieces(substeps):
         every = max(1, round(lap.step / spacing / 2))
-        DH, dH = (osc.evaluate(jacobian(outputs, part), x) for part in (flow.states, mismatched))
+        DH, dH = (osc.evaluate(jacobian(outputs, part), x) for part in (own, mismatched))
         for i in range(0, len(x) - 1, every):
             vectors = tangents.vectors
-            error = DH[i] @ vectors[: len(flow.states)] / vectors[-1] + dH[i] @ changes[:, None]
+            error = DH[i] @ vectors[: len(own)] / vectors[-1] + dH[i] @ changes[:, None]
             peaks = np.maximum(peaks, np.sum(error**2, axis=0))
             tangents.advance(x[i : i + every + 1], spacing, between, Pulse())
     return np.where(attracts, np.sqrt(peaks), np.inf)

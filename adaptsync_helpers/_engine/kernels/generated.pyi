@@ -12,6 +12,7 @@ NODES: int
 ENTRIES: int
 LAW_STATES: int
 SIGNALS: int
+TURNS: tuple[float, ...]  # the period of each signal that is an angle, or zero
 REAL: str  # "float32" or "float64"
 IS_PAIR: bool
 

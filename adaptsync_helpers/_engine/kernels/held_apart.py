@@ -41,8 +41,9 @@ def advance_held_apart(
             ledger[k, 3] = max(ledger[k, 3], peak) if first else peak
             size = 0.0
             for j in range(HALF):
-                apart = abs(lane_at(lanes, HALF + j, k) - lane_at(lanes, j, k)) / units[k, j]
-                size = np.maximum(size, apart)  # which keeps a NaN
+                if units[k, j]:  # a clock has none, since it is never displaced
+                    apart = abs(lane_at(lanes, HALF + j, k) - lane_at(lanes, j, k)) / units[k, j]
+                    size = np.maximum(size, apart)  # which keeps a NaN
             if not size < np.inf:
                 continue
             true_size = math.log(max(size, LOCKED)) - ledger[k, 0]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         IS_PAIR,
         LAW_STATES,
         SIGNALS,
+        TURNS,
         kernel,
         node_in,
         node_settings_in,
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 @kernel(
     "i8(f8[:, :, ::1], i8, f8, i8, f8[:, ::1], i8[::1], i8[::1], f8[::1], f8[:, ::1],"
-    " f8[:, :, ::1], f8, i8, f8[::1], f8[:, :, ::1])"
+    " f8[:, :, ::1], f8[::1], i8, f8[::1], f8[:, :, ::1])"
 )
 def advance(
     work: np.ndarray,
@@ -41,7 +42,7 @@ def advance(
     weights: np.ndarray,
     drift: np.ndarray,
     kicks: np.ndarray,
-    escape: float,
+    escape: np.ndarray,
     stride: int,
     peaks: np.ndarray,
     record: np.ndarray,
@@ -77,7 +78,7 @@ def advance(
             for j in range(LAW_STATES, size):
                 if len(kicks):
                     x[i, j] += kicks[now + 1, i, j - LAW_STATES]
-                if not abs(x[i, j]) < escape:  # true for NaN too
+                if not abs(x[i, j]) < escape[j - LAW_STATES]:  # true for NaN too
                     return first_step + step + 1
         spread = 0.0
         for j in range(SIGNALS):
@@ -86,6 +87,8 @@ def advance(
                 value = output(node_in(x, i), node_settings_in(settings, i))[j]
                 if not abs(value) < np.inf:
                     return first_step + step + 1
+                if TURNS[j] and i:  # an angle is compared the short way round
+                    value -= TURNS[j] * np.rint((value - (lowest + highest) / 2) / TURNS[j])
                 lowest, highest = min(lowest, value), max(highest, value)
             spread = math.hypot(spread, highest - lowest) if j else highest - lowest
         peaks[slot] = max(peaks[slot], spread)
