@@ -3,10 +3,10 @@
 #
 # Nothing in the method is special to Rössler. Type your own equations in the cell below and run
 # all. You get the attractor, the master stability function, the periodic orbits, the bubbling map,
-# and a simulation to confirm it. The rest of the chapter tours other systems, and what happens when
-# one is not chaotic.
+# and a simulation to confirm it. The rest of the chapter tours other systems: forced ones, larger
+# ones, and those that are not chaotic.
 
-# %%
+# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
@@ -24,6 +24,9 @@ def circuit(x, y, z, damping=0.19, gain=2.0, speed=1000.0):
 
 
 osc = ah.Oscillator(circuit, start=(0, 1, 0), output="x", drive="x")
+tempo = ah.attractor(osc).tempo  # the oscillator's natural rate
+law = ah.laws.paper()  # try ah.laws.power_ratio(), or your own ah.Law
+dial = ah.Dial(osc, law, "nu")  # the law's parameter that we vary: dial(2) is the law at nu = 2
 max_period = 2  # the most piercings that a periodic orbit may have
 seed = 0
 
@@ -36,14 +39,13 @@ seed = 0
 # ## The attractor and its orbits
 
 # %%
-check = ah.Checker(
-    osc.name == "circuit"
-    and [*osc.parameters.values(), str(osc.output), *osc.Gamma] == [0.19, 2, 1000, "x", 1, 0, 0]
-)
-found = ah.attractor(osc)
-tempo, sets = found.tempo, ah.invariant_sets(osc, max_period)
+found, sets = ah.attractor(osc), ah.invariant_sets(osc, max_period)
 display(osc, found)
 
+# %% tags=["hide-input"] alt="The circuit's attractor, and its short periodic orbits drawn over it."
+equations = str(osc.rates[-1]), *osc.parameters.values(), str(osc.output), *osc.Gamma
+original = "speed*(-damping*z + gain*tanh(x) - x - y)", 0.19, 2, 1000, "x", 1, 0, 0
+check = ah.Checker.written_for(vars(), equations=original, law=ah.laws.paper())
 fig, (left, right) = plt.subplots(1, 2)
 plots.portrait(left, osc, (path := ah.trajectory(osc, 80 * found.cycle, seed)).x)
 left.set_title("The attractor")
@@ -67,12 +69,15 @@ plt.show()
 # symbols. If the interesting part is off the edge, change `xi_max` and `nu_max`.
 
 # %%
-xi_max, nu_max = 10 * tempo, 1.5 * tempo
+xi_max, nu_max = 10 * dial.xi_unit, 1.5 * dial.unit
 xi, nu = xi_max * np.linspace(0, 1, 48) ** 1.5, nu_max * np.linspace(0.02, 1, 16)
-typical, worst = ah.msf(osc, xi, nu[:, None], seed=seed), ah.msf(osc, xi, nu[:, None], orbits=sets)
-gammas, rates = (1 - np.random.default_rng(seed).random((2, 64))) * [[xi_max], [nu_max]]
-simulated = ah.classify(osc, gammas, rates, duration=found.duration, seed=seed).labels
+typical = ah.msf(osc, xi, law=dial(nu[:, None]), seed=seed)
+worst = ah.msf(osc, xi, law=dial(nu[:, None]), orbits=sets)
 
+gammas, rates = (1 - np.random.default_rng(seed).random((2, 64))) * [[xi_max], [nu_max]]
+simulated = ah.classify(osc, gammas, law=dial(rates), duration=found.duration, seed=seed).labels
+
+# %% tags=["hide-input"] alt="M for the typical and the worst orbit, and the map of regimes with simulated points on it."
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6))
 curves = ah.msf(osc, xi, seed=seed), ah.msf(osc, xi, orbits=sets)
 for curve, name in zip(curves, ("typical orbit", "worst orbit"), strict=True):
@@ -82,16 +87,17 @@ left.set_title("No adaptation")
 left.legend()
 plots.regime_map(right, xi, nu, typical, worst)
 plots.regime_points(right, gammas, rates, simulated)
-right.set(xlabel="ξ", ylabel="ν", ylim=(0, nu_max), title="Theory (tints) and simulation (symbols)")
+right.set(xlabel="ξ", ylabel=dial.symbol, ylim=(0, nu_max))
+right.set_title("Theory (tints) and simulation (symbols)")
 fig.legend(*right.get_legend_handles_labels(), loc="outside lower right", ncols=4)
 plt.show()
 
-theory = ah.regime(osc, gammas, rates, orbits=sets, seed=seed)
+theory = ah.regime(osc, gammas, law=dial(rates), orbits=sets, seed=seed)
 decided = (theory != "marginal") & (simulated != "undecided")
 same_side = ((theory == "unstable") == (simulated == "unstable"))[decided]
 print(f"Theory and simulation both give a verdict at {decided.sum()} points.")
 print(f"{same_side.sum()} agree on synchrony, and {np.sum(theory == simulated)} on the full label.")
-check("Nine in ten agree on whether it synchronizes.", same_side.mean() >= 0.9)
+check("Nine in ten agree on whether it synchronizes.", lambda: same_side.mean() >= 0.9)
 
 # %% [markdown]
 # As in [chapter 5](05_bubbling_map.ipynb), a fixed threshold on $E$ blurs the line between stable
@@ -100,17 +106,17 @@ check("Nine in ten agree on whether it synchronizes.", same_side.mean() >= 0.9)
 # **Predict first.** Move $\xi$ across the map's borders. How does the error of a slightly
 # mismatched receiver look on each side?
 
-# %%
-imperfection = {"mismatch": {name: 1e-3 for name in list(osc.parameters)[:1]}, "displacement": 1e-4}
+# %% tags=["hide-input"] alt="A point on the map, and the error of a simulated receiver there."
+imperfection = {"mismatch": dict.fromkeys(osc.mismatchable[:1], 1e-3), "displacement": 1e-4}
 
 
 def draw(fig, gamma, rate):
     record = {"duration": 400 * found.cycle, "seed": seed, "interval": found.cycle}
-    run = ah.simulate(osc, ah.Network.pair(), gamma, rate, **imperfection, **record)
+    run = ah.simulate(osc, ah.Network.pair(), gamma, law=dial(rate), **imperfection, **record)
     left, right = fig.subplots(1, 2, width_ratios=[2, 3])
     plots.regime_map(left, xi, nu, typical, worst)
     left.plot(gamma, rate, "k*", markersize=11, clip_on=False)
-    left.set(xlabel="ξ", ylabel="ν", title="Your point")
+    left.set(xlabel="ξ", ylabel=dial.symbol, title="Your point")
     plots.error(right, run)
     right.set(ylim=(1e-6, 30), title="Sender and receiver")
 
@@ -118,7 +124,7 @@ def draw(fig, gamma, rate):
 controls.explore(
     draw,
     gamma=controls.slider("coupling ξ", 0, xi_max, 0.3 * xi_max),
-    rate=controls.slider("forgetting rate ν", nu[0], nu[-1], nu[3], log=True),
+    rate=controls.slider(dial.label, nu[0], nu[-1], nu[3], log=True),
 )
 
 # %% [markdown]
@@ -141,13 +147,49 @@ except TypeError as error:
     print(error)
 
 # %% [markdown]
+# ## A force, and an angle
+#
+# An argument `t` that has no entry in `start` is time. Here is a damped pendulum, shaken by a
+# periodic torque. Its angle can wind up without limit, yet that is no escape: $\theta$ enters only
+# through a sine, so the helper treats it as an angle, and compares angles the short way round.
+
+
+# %%
+def pendulum(t, theta, omega, force=1.2):
+    return omega, -0.5 * omega - np.sin(theta) + force * np.cos(2 * t / 3)
+
+
+shaken = ah.Oscillator(pendulum, start=(0.5, 0.1), output="omega", drive="omega")
+snapshots = ah.piercings(shaken, 4000)  # the state once in each period of the force
+swings = ah.periodic_orbits(shaken, max_period=1)
+
+# %% tags=["hide-input"] alt="The pendulum's stroboscopic section is a folded curve with four fixed points on it. M turns negative as the coupling grows, later for the worst orbit."
+fig, (left, right) = plt.subplots(1, 2)
+left.plot(*snapshots.x[:, :2].T, ".", color="0.5", markersize=1)
+left.plot(*np.array([orbit.points[0, :2] for orbit in swings]).T, "o", color="C1")
+left.set(xlabel="θ", ylabel="ω", title="The section, and the orbits of period 1")
+couplings = np.linspace(0, 5, 48)
+curves = ah.msf(shaken, couplings, seed=seed), ah.msf(shaken, couplings, orbits=swings)
+for curve, name in zip(curves, ("typical orbit", "worst of those"), strict=True):
+    plots.msf_curve(right, curve, color="k", label=name)
+plots.regime_bands(right, *curves)
+right.set_title("No adaptation")
+right.legend()
+plt.show()
+check.always("It is chaotic, and ξ = 1 tames it.", ah.msf(shaken, [0, 1]).sign == [1, -1])
+
+# %% [markdown]
+# All the nodes feel the same force, so they cannot differ in its phase. That direction is left out
+# of the master equation, and $M$ can go below zero. The natural section is a snapshot in every
+# period of the force, so an orbit of period 1 repeats with the force itself.
+#
 # ## The built-in systems
 #
-# Each is defined just as yours is. An equilibrium that lies in the attractor can cause bubbling
+# Each is defined just as yours is, and `ah.duffing()` and `ah.pendulum()` are there too. An equilibrium that lies in the attractor can cause bubbling
 # like any periodic orbit, as the paper points out. For Lorenz it is the origin, and it is by far
 # the hardest to hold.
 
-# %%
+# %% tags=["hide-input"]
 rows = {}
 for system in ah.rossler(), ah.lorenz(), ah.chen(), ah.chua(), ah.hindmarsh_rose():
     report = ah.assess(
@@ -176,7 +218,7 @@ plots.table(header, rows.values())
 # The choice of output and drive matters more than any other. Here are all nine for Lorenz. Each is
 # a new set of equations, so the first run takes a while to compile them.
 
-# %%
+# %% tags=["hide-input"] alt="Nine panels of M against coupling for Lorenz, one for each choice of output and drive."
 lorenz, couplings = ah.lorenz(), np.geomspace(0.5, 100, 48)
 fig, axes = plt.subplots(3, 3, sharex=True, sharey=True, figsize=(8, 5.6))
 for row, drive in zip(axes, lorenz.states, strict=True):
@@ -215,6 +257,7 @@ hyper = ah.Oscillator(
     drive=(cos, 0, sin, 0),
 )
 
+# %% tags=["hide-input"] alt="The hyperchaotic attractor. M dips below zero with a fixed gain but not with adaptation, and a simulated pair agrees."
 fig, (left, middle, right) = plt.subplots(1, 3, figsize=(8, 2.9))
 plots.portrait(left, hyper, ah.trajectory(hyper, 600, seed).x)
 left.set_title("The attractor")
@@ -263,4 +306,4 @@ except ValueError as error:
 #   help or harm?
 # - Add a constant to the output. It changes nothing without adaptation. Why does it with?
 #
-# Back to [the start](00_start_here.ipynb).
+# Next: [your law](11_your_law.ipynb).

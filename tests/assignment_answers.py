@@ -157,6 +157,31 @@ SLIPS = {
         ("min_nu, phis.flat[best]", "0.3, phis.flat[best]", "below the min_nu"),
         (" / modes.max()", " / 1.7", "Scale gamma"),
     ],
+    ("05", "lag"): [
+        ("2 * np.pi / period", "1 / period", "2 pi over the period"),
+        ("abs(kappa - omega**2 + 1j", "abs(kappa + 1j", "very fast drift"),
+        ("kappa - omega**2", "kappa + omega**2", "resonance"),
+    ],
+    ("05", "rule"): [
+        ("/ (nu * q)", "/ q", "The mean of r² is nu q"),
+        ("-kappa * estimate", "kappa * estimate", "must lower the trend"),
+        ("r * r - nu * q)", "nu * (r * r - q))", "no factor nu"),
+        ("r * miss /", "h * miss /", None),
+    ],
+    ("05", "risk"): [
+        (", orbits=orbits", "", "typical orbit"),
+        ("law=law, ", "", "Use the law"),
+    ],
+    ("05", "error"): [
+        (" / sender.std()", "", "standard deviation"),
+        ('ah.Drift(spec["amplitude"], spec["period"])', "ah.Drift()", "default drift"),
+        ("np.abs(sender - receiver).mean() / sender.std()", "run.error.mean()", "holds peaks"),
+    ],
+    ("05", "design"): [
+        ("shares * rates**2", "0.03 * shares * rates**2", "it may bubble"),
+        ("np.linspace(0.2, 0.5, 7)", "np.linspace(0.2, 0.25, 2)", "it lags"),
+        ('spec["gamma"]) < -margin', "2.7) < -margin", "it may bubble"),
+    ],
 }  # fmt: skip
 
 # Right results, got from the helper where that is forbidden: (assignment, question, use, code).
@@ -196,6 +221,11 @@ def worst(xi, nu):
     ("04", "modes", "Network", """
 def transverse_eigenvalues(A):
     return ah.Network(A).eigenvalues
+"""),
+    ("05", "design", "tracker", """
+def design(spec):
+    rate, kappa = (0.24, 0.155) if spec["gamma"] < 1 else (0.5, 0.625)
+    return ah.laws.tracker(0.1, 2 - 10 * rate, kappa)
 """),
 ]  # fmt: skip
 
@@ -340,5 +370,28 @@ def choose_scheme(A, min_nu, margin):  # centres the modes on the xi that keep t
         if len(good) > best:
             best, centre, chosen = len(good), np.sqrt(good[0] * good[-1]), phi
     return centre / np.sqrt((1 - least) * (1 - greatest)), min_nu, chosen
+"""),
+    ("05", ["lag", "risk", "error"], """
+def lag(rate, kappa, amplitude, period):  # from the loop's matrix
+    s, loop = 2j * np.pi / period, np.array([[-rate, 1], [-kappa, 0]])
+    return abs(np.linalg.solve(s * np.eye(2) - loop, [-s * amplitude, 0])[0])
+def worst_exponent(law, gamma):  # orbit by orbit
+    return max(ah.msf(osc, gamma, law=law, orbits=orbit).value for orbit in orbits)
+def mean_error(law, spec):  # with the drift as a function, and another seed
+    link = lambda t: 1 + spec["amplitude"] * np.sin(2 * np.pi * t / spec["period"])
+    run = ah.simulate(osc, pair, spec["gamma"], None, None, 4 * spec["period"], 5, law=law, drift=link)
+    u = osc.H(run.x[len(run.t) // 4 :])
+    return np.ptp(u, axis=1).mean() / u.std()
+"""),
+    ("05", ["rule", "design"], """
+def rule(r, h, sigma, trend, q, rate=0.1, kappa=0.0, nu=0.1):
+    e = (sigma * r**2 - r * h) / (nu * q)
+    return sigma * r - h, [trend - rate * e, -kappa * e, r**2 - nu * q]
+def design(spec):  # the least kappa that theory allows, then the safest rate
+    kappa = 1.15 * (1.33 + 0.585 * spec["gamma"]) * lag(0, 1, spec["amplitude"], spec["period"])
+    law = ah.Law(rule, (1, 0, 1)).replace(kappa=kappa / spec["max_error"])
+    rates = np.linspace(0.15, 0.5, 15)
+    M = ah.msf(osc, spec["gamma"], law=law.replace(rate=rates), orbits=orbits).value
+    return law.replace(rate=rates[M.argmin()])
 """),
 ]  # fmt: skip

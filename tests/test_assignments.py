@@ -131,7 +131,7 @@ def test_student_copy_is_fresh(built, number):
 
 def test_every_student_copy_has_a_master():
     assert sorted(path.stem for path in STUDENTS.glob("*.ipynb")) == [m.stem for m in masters()]
-    assert len(MASTERS) == 4
+    assert len(MASTERS) == 5
 
 
 @each_assignment

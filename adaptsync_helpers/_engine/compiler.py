@@ -7,6 +7,7 @@ files. So each kernel becomes one self-contained file, named by a hash of its wh
 from __future__ import annotations
 
 import functools
+import gc
 import hashlib
 import shutil
 import sys
@@ -24,12 +25,13 @@ from .source import LANES
 _PREAMBLE = """\
 import math
 from typing import TYPE_CHECKING
-import numba
+import numba.extending
 import numpy as np
 
 # "contract" allows fused multiply-adds. Full fastmath would also remove the checks for NaN.
 OPTIONS = dict(nogil=True, error_model="numpy", fastmath={"contract", "nsz"})
-inline = numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+# njit would compile a function afresh for each literal index that it is called with.
+inline = numba.extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)
 
 def kernel(signature):
     return numba.njit(signature, cache=CACHED, no_cfunc_wrapper=True, **OPTIONS)
@@ -44,7 +46,13 @@ def compiled(templates: list[str], *equations: str) -> ModuleType:
     files = (_TEMPLATES / f"{name}.py" for name in ["runge_kutta", *templates])
     text = "".join([_PREAMBLE, *equations, *(file.read_text("utf-8") for file in files)])
     with _lock:
-        return _compile(templates[-1], text)
+        was_collecting = gc.isenabled()
+        gc.disable()  # numba makes so many objects that collecting takes an eighth of its time
+        try:
+            return _compile(templates[-1], text)
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 def in_lanes(rows: np.ndarray, real: str = "float64") -> np.ndarray:

@@ -35,7 +35,7 @@ def latex(expression: sp.Basic) -> str:
     """Without a symbol's family, or the underscore that steps round a keyword, as in lambda_."""
     short = {x: x.name.rpartition(".")[2].rstrip("_") for x in expression.free_symbols}
     names = {x: sp.latex(sp.Symbol("k" if n == "row_sum" else n)) for x, n in short.items()}
-    return sp.latex(expression, symbol_names=names)
+    return sp.latex(expression, symbol_names=names, mul_symbol=r"\,")
 
 
 def equations_in_latex(states: Iterable[sp.Symbol], rates: Iterable[sp.Expr], *facts: str) -> str:

@@ -62,7 +62,7 @@ def without_overflow(expression: sp.Expr, largest: int = 600) -> sp.Expr:
 
     An exponential that rules a denominator stops at exp(`largest`), where the ratio is long flat.
     """
-    changes = {}
+    changes: dict[sp.Expr, sp.Expr] = {}
     for power in (p for p in expression.atoms(sp.Pow) if p.exp.could_extract_minus_sign()):
         steep = power.base.atoms(sp.exp, sp.cosh)
         if len({frozenset([f.args[0], -f.args[0]]) for f in steep}) == 1:

@@ -95,6 +95,7 @@ class Band(Tangents):
 
     The matrix that carries a vector over `segment` steps is found at Chebyshev points in xi, and
     interpolated. The error is near rounding while exp(-xi t) varies little over one segment.
+    Only the single-precision kernel has bands, which keeps the other quick to compile.
     """
 
     def __init__(
@@ -103,10 +104,9 @@ class Band(Tangents):
         parameters: np.ndarray,
         values: Values,
         vectors: np.ndarray,
-        real: str,
         segment: int,
     ) -> None:
-        xi, size = values[linear.system.settings[0]], len(vectors)
+        xi, size, real = values[linear.system.settings[0]], len(vectors), "float32"
         middle, radius = (xi.max() + xi.min()) / 2, np.ptp(xi) / 2
         shared = {symbol: np.full(size * NODES, row[0]) for symbol, row in values.items()}
         shared[linear.system.settings[0]] = np.tile(middle + radius * _POINTS, size)
@@ -142,7 +142,7 @@ def kernel_of(linear: Linear, real: str) -> ModuleType:
     return compiled(
         ["tangent"],
         source.system(linear.system, real),
-        source.constants(ENTRIES=linear.entries, NODES=NODES),
+        source.constants(ENTRIES=linear.entries, NODES=NODES, HAS_BANDS=real == "float32"),
         source.row_reader("state_in", len(x)),
         source.row_reader("parameters_in", len(p)),
         source.formula("velocity", velocity, "float64", x=x, p=p),

@@ -140,9 +140,11 @@ class _Uploader(widgets.VBox):
             widget.observe(self._update, "value")
 
     def _update(self, _change: Any) -> None:
-        if not self._button.value:
+        if not (files := self._button.value):
             return
-        file = self._button.value[-1]
+        if isinstance(files, dict):  # as in ipywidgets 7
+            files = [{"name": name, "content": file["content"]} for name, file in files.items()]
+        file = files[-1]
         with _busy(self._status):
             self._report.value = ""  # so that a failure never stands above another file's report
             options = {"layout": self._layout.value, "directed": self._directed.value}

@@ -47,7 +47,7 @@ class Attractor(Result):
     section: Section | None
     extent: np.ndarray
     points: np.ndarray = field(repr=False)
-    chart: Chart = field(default=None, repr=False)  # type: ignore[arg-type]  # None in old pickles
+    chart: Chart = field(default=None, repr=False)  # type: ignore[assignment]  # None in format 1
     conserves: str | None = None
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -71,6 +72,18 @@ def link_factors(drift: Callable[[Any], ArrayLike], t: np.ndarray, links: int) -
     return np.require(factors, requirements=["C", "W"])
 
 
+def evenly_spaced(
+    drift: Callable[[Any], ArrayLike], start: float, spacing: float, count: int, links: int
+) -> np.ndarray:
+    """`link_factors` at even times. A sine costs as much as a step, so a `Drift` adds angles."""
+    if type(drift) is not Drift:
+        return link_factors(drift, start + spacing * np.arange(count), links)
+    rate, n = np.divide(2 * np.pi, drift.period), np.arange(math.isqrt(count) + 1)[:, None]
+    coarse = np.exp(1j * (rate * (start + spacing * len(n) * n) + drift.phase))
+    fine = np.multiply(drift.amplitude, np.exp(1j * rate * spacing * n))
+    return 1 + (coarse[:, None] * fine).imag.reshape(len(n) ** 2, -1)[:count]
+
+
 def _one_by_one(drift: Callable[[Any], ArrayLike], t: np.ndarray) -> np.ndarray:
     try:
         return np.array([*map(drift, t)], dtype=float).reshape(len(t), -1)
@@ -85,7 +98,7 @@ def _all_at_once(drift: Callable[[Any], ArrayLike], t: np.ndarray) -> np.ndarray
 
     A function written for one time may fail on many, or, worse, sum or average over them.
     """
-    checked = np.linspace(0, len(t) - 1, 2 if isinstance(drift, Drift) else 24).astype(int)
+    checked = np.linspace(0, len(t) - 1, 24).astype(int)
     expected = _one_by_one(drift, t[checked])
     try:
         factors = np.asarray(drift(t[:, None].copy()), dtype=float).reshape(len(t), -1)

@@ -82,7 +82,8 @@ class Oscillator:
     give `angles`: names, or a period for each name if it is not 2 pi.
     """
 
-    # Pickles of format 1 have neither.
+    _start: tuple[float, ...]
+    # Pickles of format 1 have neither of these.
     _has_time = False
     _angles: tuple[tuple[str, float], ...] | None = None
 
@@ -263,7 +264,7 @@ class Oscillator:
                 f"{self.states}. Give one number per state, and none for the time t. Each state is "
                 f"an argument of its own, and parameters have defaults, as in: {_EXAMPLE}."
             )
-        self._start: tuple[float, ...] = tuple(vector.tolist())
+        self._start = tuple(vector.tolist())
 
     def _with_time(self, rows: np.ndarray) -> np.ndarray:
         """Time needs no entry in a start or a drive."""

@@ -17,7 +17,7 @@ from ..dynamics.attractors import attractor, first_state
 from ..dynamics.coupling import coupling_of
 from ..dynamics.settling import Settled, pace_at, settle, typical_signals
 from ..model.choice import Points, chosen_law
-from ..model.drift import Drift, DriftLike, link_factors
+from ..model.drift import Drift, DriftLike, evenly_spaced, link_factors
 from ..model.law import Law
 from ..model.oscillator import Oscillator, index_of
 from ..network import Network
@@ -129,7 +129,8 @@ def simulate(
             listens, conditions.state_units(osc)
         )
         states = start + validate.number("displacement", displacement) * offsets
-        kick_sizes = np.outer(listens, _noise_strengths(osc, noise)) * math.sqrt(h / 2)
+        strengths = np.outer(listens, np.pad(_noise_strengths(osc, noise), (len(law.states), 0)))
+        noisy = np.flatnonzero(strengths)
         work = np.tile(np.hstack([first.states, states]), (8, 1, 1))  # room for RK4's stages
         record, peaks = np.full((records + 1, *work[0].shape), np.nan), np.zeros(records + 1)
         record[0], peaks[0] = work[0], conditions.spread(osc, states)
@@ -139,19 +140,18 @@ def simulate(
         wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
         total, chunk = records * stride, max(1, _WORK_PER_CALL // (nodes + links.nnz))
         escape = conditions.escape_sizes(found)
-        factors, kicks = np.ones((2 * min(chunk, total) + 1, 1)), np.empty((0, nodes, size))
+        # Half of a step's noise comes before it and half after, which is of second order.
+        kick_sizes = np.tile(strengths.flat[noisy] * math.sqrt(h) / 2, (min(chunk, total), 1))
+        factors, kicks = np.ones((2 * len(kick_sizes) + 1, 1)), np.empty(kick_sizes.shape)
         with progress("Simulation") as (pulse,):
             for done in range(0, total, chunk):
                 steps = min(chunk, total - done)
                 if drift is not None:
-                    factors = link_factors(
-                        drift, h * (done + np.arange(2 * steps + 1) / 2), links.nnz
-                    )
-                if kick_sizes.any():
-                    kicks = rng.standard_normal((2 * steps, nodes, size)) * kick_sizes
+                    factors = evenly_spaced(drift, h * done, h / 2, 2 * steps + 1, links.nnz)
+                np.multiply(rng.standard_normal(out=kicks), kick_sizes, out=kicks)
                 diverged_at = kernel.advance(
-                    work, done, h, steps, settings, *wiring, factors, kicks, escape, stride, peaks,
-                    record,
+                    work, done, h, steps, settings, *wiring, factors, noisy, kicks, escape, stride,
+                    peaks, record,
                 )  # fmt: skip
                 if diverged := diverged_at >= 0:
                     peaks[math.ceil(diverged_at / stride) :] = np.inf

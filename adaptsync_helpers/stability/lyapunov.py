@@ -67,9 +67,9 @@ def typical_exponents(
         """The growth of the chosen lanes up to the end of each block of steps."""
         real = "float32" if is_single and substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
         chosen = {symbol: row[lanes] for symbol, row in values.items()}
-        setup = linear, values_of(osc), chosen, vectors[:, lanes], real
-        is_band = band_pays(linear.entries, len(lanes), segment)
-        tangents = Band(*setup, segment) if is_band else Tangents(*setup)
+        setup = linear, values_of(osc), chosen, vectors[:, lanes]
+        is_band = real == "float32" and band_pays(linear.entries, len(lanes), segment)
+        tangents = Band(*setup, segment) if is_band else Tangents(*setup, real)
         x, record, done = start, [], 0
         for steps in blocks:
             for first in range(0, steps, _PATH_STEPS):

@@ -13,7 +13,10 @@ import psutil
 
 from adaptsync_helpers._engine import progress
 
-SECTIONS = ("release", "msf", "pairs", "figure3", "loops", "scaling", "interrupts", "chapters")
+SECTIONS = (
+    "release", "msf", "pairs", "figure3", "loops", "scaling", "networks", "interrupts", "chapters",
+    "flows",
+)  # fmt: skip
 PACKAGES = ("numba", "numpy", "scipy", "heyoka", "jitcode")
 
 

@@ -158,7 +158,7 @@ def test_the_network_kernel_solves_the_nonlinear_equations(A):
 def test_the_two_node_kernel_agrees_with_the_general_one(options, monkeypatch):
     options = {"gamma": 2.0, "nu": 0.3, "duration": 50} | options
     fast, general = ah.simulate(OSC, ah.Network.pair(), **options), kernels.network_kernel
-    monkeypatch.setattr(run, "network_kernel", lambda osc, law, _: general(osc, law, False))
+    monkeypatch.setattr(run, "network_kernel", lambda osc, law, *_: general(osc, law, False))
     slow = ah.simulate(OSC, ah.Network.pair(), **options)
     assert fast.diverged == slow.diverged == (options["gamma"] < 0)
     np.testing.assert_allclose(fast.x, slow.x, rtol=1e-6, atol=1e-9)

@@ -15,6 +15,7 @@ SIGNALS: int
 TURNS: tuple[float, ...]  # the period of each signal that is an angle, or zero
 REAL: str  # "float32" or "float64"
 IS_PAIR: bool
+HAS_BANDS: bool
 
 real: Callable[[float], Any]
 inline: Callable[[Any], Any]

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @kernel(
     "i8(f8[:, :, ::1], i8, f8, i8, f8[:, ::1], i8[::1], i8[::1], f8[::1], f8[:, ::1],"
-    " f8[:, :, ::1], f8[::1], i8, f8[::1], f8[:, :, ::1])"
+    " i8[::1], f8[:, ::1], f8[::1], i8, f8[::1], f8[:, :, ::1])"
 )
 def advance(
     work: np.ndarray,
@@ -41,6 +41,7 @@ def advance(
     senders: np.ndarray,
     weights: np.ndarray,
     drift: np.ndarray,
+    noisy: np.ndarray,
     kicks: np.ndarray,
     escape: np.ndarray,
     stride: int,
@@ -49,11 +50,11 @@ def advance(
 ) -> int:
     """Take `steps` steps. Return the number of the step at which the run diverged, or -1.
 
-    `drift` holds the links' factors at each half step, and `kicks`, unless empty, the noise.
-    `record` takes every `stride`-th state, and `peaks` the widest spread of the outputs since the
-    one before.
+    `drift` holds the links' factors at each half step. The entries `noisy` of the flattened states
+    get a row of `kicks` before each step, and again after it. `record` takes every `stride`-th
+    state, and `peaks` the widest spread of the outputs since the one before.
     """
-    x = work[0]
+    x, flat = work[0], work.reshape(-1)
     nodes, size = 2 if IS_PAIR else len(x), len(node_in(x, 0))
     if IS_PAIR:
         both, own = x.reshape(1, -1)[:, LAW_STATES:], settings_in(settings, 1)
@@ -64,9 +65,8 @@ def advance(
     slot, left = first_step // stride + 1, stride - first_step % stride
     for step in range(steps):
         now = 2 * step
-        for i in range(nodes if len(kicks) else 0):  # half the noise goes before the step
-            for j in range(LAW_STATES, size):
-                x[i, j] += kicks[now, i, j - LAW_STATES]
+        for n in range(len(noisy)):
+            flat[np.uint64(noisy[n])] += kicks[step, n]
         if IS_PAIR:
             start = parameters + (weights[0] * drift[now, 0],)
             middle = parameters + (weights[0] * drift[now + 1, 0],)
@@ -74,10 +74,10 @@ def advance(
             store_row(both, 0, rk4(vector_in(both, 0), h, own, start, middle, end))
         else:
             rk4((work, np.int64(0)), h, network, now, now + 1, now + 2)
+        for n in range(len(noisy)):
+            flat[np.uint64(noisy[n])] += kicks[step, n]
         for i in range(nodes):
             for j in range(LAW_STATES, size):
-                if len(kicks):
-                    x[i, j] += kicks[now + 1, i, j - LAW_STATES]
                 if not abs(x[i, j]) < escape[j - LAW_STATES]:  # true for NaN too
                     return first_step + step + 1
         spread = 0.0

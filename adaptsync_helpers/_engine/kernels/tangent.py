@@ -18,6 +18,7 @@ import numpy as np
 if TYPE_CHECKING:
     from .generated import (
         ENTRIES,
+        HAS_BANDS,
         LANES,
         NODES,
         REAL,
@@ -125,7 +126,7 @@ def advance(
             start, since_rescale = end, since_rescale + 1
             is_last = i == len(path) - 1 and s == substeps - 1
             if since_rescale == segment or is_last:
-                if len(band):
+                if HAS_BANDS and len(band):
                     carry_band(lanes, band, count)
                 rescale(vectors, count, stretch)
                 since_rescale, since_logarithm = 0, since_logarithm + segment
