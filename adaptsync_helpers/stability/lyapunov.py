@@ -16,6 +16,7 @@ BLOCKS = 128
 _LONG_LAG = 8  # in blocks
 _PILOT_CYCLES = 15
 _WARM_UP_CYCLES = 30
+_TOGETHER = 1e-3  # as a share of the extent
 _STEP_TOLERANCE = 1e-4  # in units of the tempo
 _NEAR_MISS = 10  # in units of the tolerance
 # A band's (range of xi) x (time of a segment). Up to this, interpolation errs less than RK4.
@@ -62,19 +63,24 @@ def typical_exponents(
     )
 
     def log_growth(
-        lanes: np.ndarray, substeps: int, start: np.ndarray, blocks: list[int], share: float
+        lanes: np.ndarray,
+        substeps: int,
+        start: np.ndarray,
+        blocks: list[int],
+        share: float = 0.0,
+        step: float = found.step,
     ) -> np.ndarray:
         """The growth of the chosen lanes up to the end of each block of steps."""
         real = "float32" if is_single and substeps <= _SINGLE_PRECISION_SUBSTEPS else "float64"
         chosen = {symbol: row[lanes] for symbol, row in values.items()}
-        setup = linear, values_of(osc), chosen, vectors[:, lanes]
-        is_band = real == "float32" and band_pays(linear.entries, len(lanes), segment)
-        tangents = Band(*setup, segment) if is_band else Tangents(*setup, real)
+        setup = linear, values_of(osc), chosen, vectors[:, lanes], real
+        is_band = band_pays(linear.entries, len(lanes), segment)
+        tangents = Band(*setup, segment) if is_band else Tangents(*setup)
         x, record, done = start, [], 0
         for steps in blocks:
             for first in range(0, steps, _PATH_STEPS):
-                path = march(osc, x, found.step, min(_PATH_STEPS, steps - first))
-                tangents.advance(path, found.step, substeps, pulse)
+                path = march(osc, x, step, min(_PATH_STEPS, steps - first))
+                tangents.advance(path, step, substeps, pulse)
                 x, done = path[-1], done + len(path) - 1
                 pulse(finished + share * done / sum(blocks))
             record.append(tangents.growth)
@@ -84,10 +90,17 @@ def typical_exponents(
         """What halving the step changes in a short run, and how much it may change."""
         steps = _PILOT_CYCLES * cycle_steps
         coarse, fine = (
-            log_growth(lanes, n, start, [steps], 0.0)[0] / (steps * found.step)
+            log_growth(lanes, n, start, [steps])[0] / (steps * found.step)
             for n in (substeps, 2 * substeps)
         )
         return np.abs(fine - coarse), tolerance + 1e-6 * np.abs(fine)
+
+    def orbit_error(lanes: np.ndarray, substeps: int) -> np.ndarray:
+        """What halving the orbit's own step changes, while chaos has not yet parted the two."""
+        steps = _time_together(osc, found, start, cycle_steps) // 4
+        coarse = log_growth(lanes, 2 * substeps, start, [steps] * 4)
+        fine = log_growth(lanes, substeps, start, [2 * steps] * 4, step=found.step / 2)
+        return np.abs(fine - coarse).max(axis=0) / (4 * steps * found.step)
 
     result, pending, finished = np.full((3, len(xi)), np.nan), np.arange(len(xi)), 0.0
     blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS
@@ -108,11 +121,23 @@ def typical_exponents(
                 slope, scatter = _slope_and_error(growth)
                 result[0, ready] = slope / (block_steps * found.step)
                 bias = 0 if has_jumps else step_error[is_ready]
+                if found.section:  # a fixed point has no error
+                    bias = np.hypot(bias, orbit_error(ready, substeps))
                 error = np.hypot(scatter / (block_steps * found.step), bias)
                 result[1, ready] = np.hypot(error, 1e-6 * found.tempo)  # rounding
                 result[2, ready] = found.step / substeps
         pending, substeps = pending[~np.isfinite(result[0, pending])], 2 * substeps
     return result
+
+
+def _time_together(osc: Oscillator, found: Attractor, start: np.ndarray, cycle_steps: int) -> int:
+    """The steps for which an orbit stays with its twin of half the step: one cycle or more."""
+    steps = _PILOT_CYCLES * cycle_steps
+    if found.kind != "aperiodic":
+        return steps
+    coarse, fine = (march(osc, start, found.step / n, n * steps)[::n] for n in (1, 2))
+    is_apart = (np.abs(fine - coarse) / found.extent).max(axis=1) > _TOGETHER
+    return max(cycle_steps, int(np.append(is_apart, True).argmax()))
 
 
 def _sizes(extent: np.ndarray, modes: Modes) -> np.ndarray:
