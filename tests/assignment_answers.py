@@ -379,7 +379,8 @@ def worst_exponent(law, gamma):  # orbit by orbit
     return max(ah.msf(osc, gamma, law=law, orbits=orbit).value for orbit in orbits)
 def mean_error(law, spec):  # with the drift as a function, and another seed
     link = lambda t: 1 + spec["amplitude"] * np.sin(2 * np.pi * t / spec["period"])
-    run = ah.simulate(osc, pair, spec["gamma"], None, None, 4 * spec["period"], 5, law=law, drift=link)
+    options = {"law": law, "drift": link, "duration": 4 * spec["period"], "seed": 5}
+    run = ah.simulate(osc, pair, spec["gamma"], **options)
     u = osc.H(run.x[len(run.t) // 4 :])
     return np.ptp(u, axis=1).mean() / u.std()
 """),
