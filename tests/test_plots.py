@@ -1,5 +1,6 @@
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -49,3 +50,17 @@ def test_a_regime_map_takes_plain_arrays_as_well_as_results():
         plots.regime_map(ax := Figure().add_subplot(), xi, nu, *pair)
         borders.append(np.vstack([layer.get_paths()[0].vertices for layer in ax.collections]))
     assert len(ax.collections) == 4 and np.array_equal(*borders)
+
+
+def test_a_nodes_name_stays_text_in_a_table():
+    names = ah.Network([[0, 1], [1, 0]], ["<b>bold</b>", "$x$"]).names
+    for shown in plots.table(["node"], [[name] for name in names]), plots.table(["all"], [[names]]):
+        assert "<b>" not in shown.data and "$" not in shown.data
+    assert "$x$" in plots.table(["symbol"], [["$x$"]]).data
+
+
+def test_a_network_is_coloured_by_its_slowest_mode(ax):
+    net = ah.Network(nx.barbell_graph(4, 0), names=["$\\no$", *"bcdefgh"])
+    colours = plots.network(ax, net).get_array()
+    assert len({*np.sign(colours[:4])}) == 1 and (np.sign(colours[:4] * colours[4:]) == -1).all()
+    ax.figure.draw_without_rendering()  # which would fail on the first name, were it maths

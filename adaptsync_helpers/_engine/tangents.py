@@ -56,7 +56,9 @@ class Tangents:
     def __init__(
         self, linear: Linear, parameters: np.ndarray, values: Values, vectors: np.ndarray, real: str
     ) -> None:
-        self._kernel, self._parameters = kernel_of(linear, real), parameters[None]
+        # Double precision seldom needs bands, and compiles sooner without them.
+        self._kernel = kernel_of(linear, real, real == "float32" or isinstance(self, Band))
+        self._parameters = parameters[None]
         self._size, self._count = vectors.shape
         self._states = len(linear.system.states)
         others = (*linear.system.states[self._size :], *linear.system.settings)
@@ -95,7 +97,6 @@ class Band(Tangents):
 
     The matrix that carries a vector over `segment` steps is found at Chebyshev points in xi, and
     interpolated. The error is near rounding while exp(-xi t) varies little over one segment.
-    Only the single-precision kernel has bands, which keeps the other quick to compile.
     """
 
     def __init__(
@@ -104,9 +105,10 @@ class Band(Tangents):
         parameters: np.ndarray,
         values: Values,
         vectors: np.ndarray,
+        real: str,
         segment: int,
     ) -> None:
-        xi, size, real = values[linear.system.settings[0]], len(vectors), "float32"
+        xi, size = values[linear.system.settings[0]], len(vectors)
         middle, radius = (xi.max() + xi.min()) / 2, np.ptp(xi) / 2
         shared = {symbol: np.full(size * NODES, row[0]) for symbol, row in values.items()}
         shared[linear.system.settings[0]] = np.tile(middle + radius * _POINTS, size)
@@ -133,7 +135,7 @@ def _padded(count: int) -> int:
 
 
 @functools.cache
-def kernel_of(linear: Linear, real: str) -> ModuleType:
+def kernel_of(linear: Linear, real: str, has_bands: bool = True) -> ModuleType:
     x, velocity, p, _ = linear.flow
     blend = [
         f"w[0] * a[{j}] + w[1] * da[{j}] + w[2] * b[{j}] + w[3] * db[{j}]" for j in range(len(x))
@@ -142,7 +144,7 @@ def kernel_of(linear: Linear, real: str) -> ModuleType:
     return compiled(
         ["tangent"],
         source.system(linear.system, real),
-        source.constants(ENTRIES=linear.entries, NODES=NODES, HAS_BANDS=real == "float32"),
+        source.constants(ENTRIES=linear.entries, NODES=NODES, HAS_BANDS=has_bands),
         source.row_reader("state_in", len(x)),
         source.row_reader("parameters_in", len(p)),
         source.formula("velocity", velocity, "float64", x=x, p=p),

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import base64
 import contextlib
+import gc
 import html
 import math
 import threading
@@ -61,6 +62,8 @@ def explore(draw: Callable[..., Any], **inputs: widgets.ValueWidget) -> widgets.
     A setting that raises shows as a message, and the last good figure stays. Where no kernel runs,
     as on GitHub, the first figure shows in place of the control.
     """
+    if not gc.get_freeze_count():
+        gc.freeze()  # or now and then a move waits 0.3 s while Python searches sympy for garbage
     return _Explorer(draw, inputs)
 
 

@@ -144,9 +144,50 @@ def test_a_large_sparse_network_needs_only_its_extreme_eigenvalues():
     assert np.allclose(found.high_quality, [(0.4832 / (1 - edge), 3.8258 / (1 + edge))], rtol=0.01)
 
 
-def test_a_large_directed_network_is_refused():
-    with pytest.raises(ValueError, match="too large"):
-        ah.assess(OSC, one_way_ring(3000))
+def test_a_large_directed_network_needs_only_its_outline():
+    size, rng = 3000, np.random.default_rng(0)
+    senders = np.concatenate([rng.permutation(size) for _ in range(9)])
+    links = sparse.coo_array((np.ones(9 * size), (np.tile(np.arange(size), 9), senders)))
+    found = ah.assess(OSC, ah.Network(links, transpose=True), orbits=ah.periodic_orbits(OSC))
+    # The eigenvalues of a random 9-regular digraph fill a disc of radius 1/3.
+    assert found.high_quality[0][1] == pytest.approx(3.8258 / (4 / 3), rel=0.03)
+    assert any("outermost" in note for note in found.notes)
+
+
+def test_the_ends_have_errors_and_the_report_shows_them():
+    found = ah.assess(OSC, ah.Network.pair(), nu=0.1)
+    (low, _), (error, _) = found.typical[0], found.typical.stderr[0]
+    assert 0.01 < error / low < 0.1 and "±" in found._repr_html_()
+
+
+def test_longer_orbits_are_tried_while_they_narrow_the_range():
+    osc, pair = ah.rossler(c=9.0), ah.Network.pair()
+    four = ah.assess(osc, pair, nu=0.3, orbits=ah.invariant_sets(osc))
+    found = ah.assess(osc, pair, nu=0.3)
+    assert four.converged is None and found.converged is not None
+    assert max(orbit.piercings for orbit in found.orbits) > 4
+    assert ah.synchronizability(found.high_quality) < 0.99 * ah.synchronizability(four.high_quality)
+    assert ah.assess(OSC, pair, nu=0.3).converged
+
+
+def test_a_failure_comes_with_its_size_its_nodes_and_a_remedy():
+    found = ah.assess(OSC, nx.path_graph("abcdefghijkl"), nu=0.1)
+    assert "misses by a factor" in found.reason
+    assert "{a, b, c, d}" in found.advice[0] and "{l, k, j, i}" in found.advice[0]
+    assert ah.assess(OSC, nx.cycle_graph(12), nu=0.1).typical  # with the link that it advises
+
+
+def test_a_network_in_pieces_is_pointed_to_its_largest():
+    net = ah.Network(nx.Graph(["ab", "bc", "ca", "xy"]))
+    advice = ah.assess(OSC, net).advice[0]
+    assert "largest_component()" in advice and "leaves out x, y" in advice
+    assert ah.assess(OSC, net.largest_component()).high_quality
+
+
+def test_a_matrix_that_would_do_better_transposed_gets_a_warning():
+    star = [[0, 1, 1], [0, 0, 0], [0, 0, 0]]
+    assert "transpose=True" in ah.assess(OSC, star).notes[0]
+    assert "transpose=True" not in str(ah.assess(OSC, ah.Network(star, transpose=True)).notes)
 
 
 @pytest.mark.parametrize("options", [{"nu": 0}, {"nu": math.nan}, {"nu": [1, 2]}, {"xi_max": -1}])

@@ -1,4 +1,5 @@
 import networkx as nx
+import numpy as np
 import pytest
 
 import adaptsync_helpers as ah
@@ -34,3 +35,11 @@ def test_a_hopeless_network_gets_the_reason():
 def test_bad_settings_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         ah.tune(OSC, RING, **{"period": 1000} | bad)
+
+
+def test_the_error_is_the_mean_over_time():
+    osc, pair = ah.rossler(), ah.Network.pair()
+    best = ah.tune(osc, pair, 1000, nu=[0.3], phi=[1.0])
+    drift = ah.Drift.independent(pair, period=1000)
+    u = ah.simulate(osc, pair, best.gamma, 0.3, duration=2000, drift=drift, interval=0.1).x[..., 0]
+    assert best.error == pytest.approx(np.abs(np.diff(u)).mean() / u.std(), rel=0.15)

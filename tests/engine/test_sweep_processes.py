@@ -12,8 +12,6 @@ import pytest
 
 import adaptsync_helpers as ah
 
-pytestmark = pytest.mark.slow
-
 HANG = 300  # seconds; only a guard against waiting for ever
 PRELUDE = """
 import json, warnings
@@ -106,6 +104,7 @@ def test_two_processes_share_a_cold_cache(first_runs):
     assert [file.suffix for file in (folder / "cache" / "sweeps").iterdir()] == [".chunk"] * CHUNKS
 
 
+@pytest.mark.slow
 def test_the_next_process_reuses_chunks_and_compiles_nothing_for_new_parameters(folder, unbroken):
     again = run(folder, "report(lambda: [sweep(osc), sweep(osc.replace(a=0.19, c=9.0))])")
     assert again["value"][0] == unbroken != again["value"][1]
@@ -134,6 +133,7 @@ joblib.parallel_config(n_jobs=1)
     assert (resumed["value"], resumed["computed"]) == (unbroken, CHUNKS - 2)
 
 
+@pytest.mark.slow
 def test_resuming_on_a_processor_that_rounds_differently(folder, unbroken):
     code = "report(lambda: [sweep(osc), sweep(osc, cache=None)])"
     found = finish(start(folder, code, NUMBA_CPU_NAME="generic"))  # with no fused multiply-add
@@ -143,6 +143,7 @@ def test_resuming_on_a_processor_that_rounds_differently(folder, unbroken):
     assert (resumed, found["computed"]) == (unbroken, CHUNKS)
 
 
+@pytest.mark.slow
 def test_edited_code_reuses_no_chunk_even_from_a_process_that_outlived_the_edit(folder, unbroken):
     edit = """
 with open("adaptsync_helpers/stability/lyapunov.py", "a") as file:
@@ -154,6 +155,7 @@ with open("adaptsync_helpers/stability/lyapunov.py", "a") as file:
     assert edited["value"] != unbroken
 
 
+@pytest.mark.slow
 def test_truncated_compiled_code_is_replaced(folder):
     (kernel,) = (folder / "cache" / "kernels").glob("*flow*")
     files = list(kernel.rglob("*.nb[ci]"))
@@ -165,6 +167,7 @@ def test_truncated_compiled_code_is_replaced(folder):
     assert repairing["compiled"] and not repaired["compiled"]
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_made_costs_only_the_caching(folder, unbroken):
     shutil.rmtree(folder / "cache")
     (folder / "cache").touch()  # unlike permissions, this stops root too
@@ -173,6 +176,7 @@ def test_a_cache_that_cannot_be_made_costs_only_the_caching(folder, unbroken):
     assert ["could not resume" in message for message in result["warnings"]] == [True]
 
 
+@pytest.mark.slow
 def test_a_full_disk_costs_only_the_caching(folder, unbroken):
     pytest.importorskip("resource")
     shutil.rmtree(folder / "cache" / "sweeps")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import adaptsync_helpers as ah
+from adaptsync_helpers.model.drift import evenly_spaced
 from tests.zoo import ROSSLER
 
 PAIR = ah.Network.pair()
@@ -82,3 +83,10 @@ def test_without_adaptation_drift_breaks_synchrony():
 def test_a_bad_drift_names_its_cause(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("count", [1, 2, 9, 1000])
+@pytest.mark.parametrize("drift", [ah.Drift(), ah.Drift([0.1, 0.3], 70, 1), ah.Drift(0.2, [3, 5])])
+def test_adding_angles_gives_the_drifts_own_values(drift, count):
+    t = 12345.6 + 0.0125 * np.arange(count)
+    assert evenly_spaced(drift, t[0], 0.0125, count, 2) == pytest.approx(drift(t[:, None]), 1e-10)

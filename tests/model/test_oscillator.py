@@ -90,8 +90,8 @@ def test_only_numbers_are_parameters():
         (lambda x, y: (y, x, x), (1, 1), "3 rates for the 2 states"),
         (rossler, (1, 1), "one number per state"),
         (rossler, (1, np.nan, 0), "NaN"),
-        (lambda t, x, y: (y, -x), (1, 1), "no time argument"),
-        (lambda t, state: (state[1], -state[0]), (1, 1), "no time argument"),
+        (lambda t, x, y: (y, -x), (0, 1, 1), "leave it out of start"),
+        (lambda t, state: (state[1], -state[0]), (1, 1), "an argument of its own"),
         (lambda *x: x, (1,), "Name each state"),
         (lambda a=1.0: a, (1,), "no states"),
         (lambda x, drive=1.0: drive - x, (1,), "Rename it"),
@@ -132,7 +132,7 @@ def test_a_bad_change_names_its_cause(change, message):
 
 def test_it_displays_its_equations():
     assert repr(DECAY).startswith("decay(rate=1, feed=0")
-    assert r"\dot{v} &= a v + u" in ROSSLER._repr_latex_()
+    assert r"\dot{v} &= a\,v + u" in ROSSLER._repr_latex_()
     assert r"\dot{\lambda} &=" in TORUS._repr_latex_()
 
 

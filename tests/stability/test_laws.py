@@ -278,6 +278,5 @@ def test_assess_needs_modes_that_separate(orbits):
         ah.assess(ROSSLER, k * even, law=ah.laws.gradient(0.008 / k**2), orbits=orbits)
         for k in (1, 2)
     )
-    assert one.high_quality and np.ravel(one.high_quality) == pytest.approx(
-        np.ravel(two.high_quality)
-    )
+    # The two scans have other points, and the ends are interpolated to 1e-4.
+    assert one.high_quality and np.allclose(one.high_quality, two.high_quality, rtol=1e-4)

@@ -59,6 +59,7 @@ def advance(
     if IS_PAIR:
         both, own = x.reshape(1, -1)[:, LAW_STATES:], settings_in(settings, 1)
         parameters = parameters_in(settings, 0) + parameters_in(settings, 1)
+        y = vector_in(both, 0)
     else:
         sent, received = np.empty((nodes, SIGNALS)), np.empty((1, SIGNALS))
         network = settings, row_starts, senders, weights, drift, sent, received
@@ -71,7 +72,8 @@ def advance(
             start = parameters + (weights[0] * drift[now, 0],)
             middle = parameters + (weights[0] * drift[now + 1, 0],)
             end = parameters + (weights[0] * drift[now + 2, 0],)
-            store_row(both, 0, rk4(vector_in(both, 0), h, own, start, middle, end))
+            y = rk4(vector_in(both, 0) if len(noisy) else y, h, own, start, middle, end)
+            store_row(both, 0, y)
         else:
             rk4((work, np.int64(0)), h, network, now, now + 1, now + 2)
         for n in range(len(noisy)):
