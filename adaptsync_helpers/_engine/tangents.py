@@ -16,7 +16,9 @@ from .progress import Pulse
 from .source import LANES
 
 NODES = 12  # values of the first setting between which a band interpolates
-LONGEST_SEGMENT = 32  # steps: too few for a vector to leave the range of single precision
+# In steps: too few for a vector to leave the range of single precision. In a band, longer segments
+# would also let the error of interpolation pass that of RK4.
+LONGEST_SEGMENT = 32
 _LANE_STEPS_PER_CALL = 2e7  # a few hundredths of a second, so that Ctrl-C is prompt
 _POINTS = chebyshev.chebpts2(NODES)
 _FIT = np.linalg.inv(chebyshev.chebvander(_POINTS, NODES - 1))

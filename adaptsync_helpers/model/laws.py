@@ -21,7 +21,7 @@ def paper(nu: ArrayLike = 1.0, phi: ArrayLike = 1.0, Q: Callable[[Any], Any] | N
 
     def paper(r: Any, h: Any, p: Any, q: Any, nu: Any = 1.0, phi: Any = 1.0) -> Any:
         sigma = p / q
-        miss = sigma * r - h
+        miss = sigma * r - h  # r / q first would be quicker, but not exactly zero in synchrony
         feed = np.dot(r, h + (phi - 1) * miss) if Q is None else own_feed(sigma, r, h)
         return miss, (feed - nu * p, np.dot(r, r) - nu * q)
 

@@ -85,7 +85,6 @@ def report(prefixes):
     paragraph("""
         Seconds by the clock, on all cores. Run All has the compiled code cached, and the first
         figure starts from an empty cache; both include starting the kernel. Each slider goes to
-        both ends and two places between, timed in the kernel until the new picture is ready. The
-        targets are 60 for Run All, 30 for the first figure and 0.3 for a move.""")
+        both ends and two places between, timed in the kernel until the new picture is ready.""")
     columns = ["Run All", "First figure, cold", "Sliders", "Median move", "Slowest move"]
     table(["Chapter", *columns], rows(prefixes))

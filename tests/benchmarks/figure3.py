@@ -52,7 +52,6 @@ def report():
     paragraph(f"""
         A {len(XI)} x {len(NU)} map with xi up to {XI[-1]:g} and nu up to {NU.max():g}, and random
         points in the same range, all at their default durations. One core's time is processor
-        time, and two cores' is by the clock. The targets are 60 seconds on two cores, and a ratio
-        of 1.8.""")
+        time, and two cores' is by the clock.""")
     table(["Work", "One core (s)", "Two cores (s)", "Ratio"], rows())
     paragraph(f"The points were {', '.join(f'{n} {label}' for label, n in labels.most_common())}.")

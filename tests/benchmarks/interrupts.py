@@ -55,5 +55,5 @@ def rows():
 def report():
     heading("Ctrl-C")
     signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs start deaf to it
-    paragraph(f"The longest wait in {len(DELAYS)} trials, on all cores. The target is one second.")
+    paragraph(f"The longest wait in {len(DELAYS)} trials, on all cores.")
     table(["Work", "Prompt returns (s)", "Threads have stopped (s)"], rows())

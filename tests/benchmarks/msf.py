@@ -163,8 +163,7 @@ def report():
         one core. Each peer runs first with one orbit for each xi (JiTCODE on every
         {SAMPLE.step}th), and then in its fastest setting that is as accurate as `msf`. The time
         of `msf` includes its warm-up, its test of the step and its standard error; the peers do
-        none of these. The targets are 8 times heyoka and 500 times JiTCODE at tolerance
-        {STATED:.0e}, and no penalty for typing the equations in.""")
+        none of these.""")
     table(["Solver", "ms a point", "Times `msf`", "Error", "Gap", "Compile (s)"], rows())
     paragraph(f"""
         Error is the median error of the exponent over {SHORT_RUN:g} time units from

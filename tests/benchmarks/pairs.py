@@ -91,6 +91,5 @@ def report():
         {len(GAMMA)} mismatched Rössler pairs with gamma from {GAMMA[0]:g} to {GAMMA[-1]:g},
         nu = {PAIR_NU:g}, duration {DURATION:,.0f}, one core, double precision. A step is {step:g}
         time units. Error is the median error of the final state after {SHORT_RUN:g} time units,
-        against DOP853 at tolerance 1e-12. The targets are 6 times the scalar loop, and ahead of
-        heyoka.""")
+        against DOP853 at tolerance 1e-12.""")
     table(["Solver", "ns a run and step", "Times the kernel", "Error", "Compile (s)"], rows)

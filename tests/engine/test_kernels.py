@@ -8,7 +8,7 @@ import adaptsync_helpers as ah
 from adaptsync_helpers._engine import compiler
 from adaptsync_helpers._engine.progress import Pulse
 from adaptsync_helpers._engine.source import LANES
-from adaptsync_helpers._engine.tangents import Band, Tangents
+from adaptsync_helpers._engine.tangents import Band, Tangents, Tangents
 from adaptsync_helpers.dynamics.coupling import coupling_of
 from adaptsync_helpers.dynamics.flow import kernel_of, march
 from adaptsync_helpers.model.oscillator import values_of
@@ -198,3 +198,12 @@ def test_an_edited_template_is_compiled_again(tmp_path, monkeypatch):
 def test_the_generated_code_skips_the_jacobians_zeros():
     linear = papers_modes(OSC, 1.0, None).linear(OSC)
     assert sorted(map(str, linear.coefficients)) == ["-c + u", "a", "w"]
+
+
+def test_an_entry_that_dies_away_does_not_stick_among_the_denormals():
+    stiff = ah.Oscillator(lambda x, y: (-x, -10 * y), start=(1.0, 1.0))
+    modes = papers_modes(stiff, np.zeros(1), None)
+    setup = modes.linear(stiff), values_of(stiff), modes.values, np.ones((2, 1))
+    lanes = Tangents(*setup, "float32")
+    lanes.advance(np.zeros((2001, 2)), 0.01, 1, Pulse())
+    assert lanes.vectors[1, 0] == 0 and lanes.growth[0] == pytest.approx(-20, abs=1e-3)

@@ -1,4 +1,7 @@
-"""Template: the one integrator, the classical Runge-Kutta method (RK4). Every kernel has it."""
+"""Template: the one integrator, the classical Runge-Kutta method (RK4). Every kernel has it.
+
+A higher order would not pay: at a large xi it is stability that limits the step, not accuracy.
+"""
 
 from typing import TYPE_CHECKING, Any
 

@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from .runge_kutta import rk4
 
 LOGARITHM_EVERY = 256  # steps: too few for `stretch` to leave its floating-point range
+# An entry that dies away would stick among the denormal numbers, which some processors are slow at.
+NEGLIGIBLE = real(1e-35 if REAL == "float32" else 0)
 
 
 @inline
@@ -75,7 +77,8 @@ def rescale(lanes: np.ndarray, count: int, stretch: np.ndarray) -> None:
             size += abs(lane_at(lanes, row, k))
         shrink = real(1) / size
         for row in range(ENTRIES):
-            lanes[np.uint64(row * LANES + k)] *= shrink
+            entry = lane_at(lanes, row, k) * shrink
+            lanes[np.uint64(row * LANES + k)] = real(0) if abs(entry) < NEGLIGIBLE else entry
         stretch[k] /= shrink
 
 
