@@ -366,7 +366,8 @@ def tracker(r, h, sigma, trend, q, nu=1.0, phi=1.0, kappa=0.1):
 
 # %% [markdown]
 # A contest is fair only if both sides are tuned equally hard. So one optimizer tried 800 settings
-# of each family, $\gamma$ included, on the same two seeds, looking for the lowest peak error. That
+# of each family, $\gamma$ included, on the same two seeds, looking for the lowest peak error. Only
+# the challenger was barred from bubbling, which can but favour the paper. The search
 # takes some minutes, and [the page on laws](../docs/laws.md#the-search) gives the method and the
 # command. Below are the two winners, on seeds that the search never saw. Your law runs beside them
 # untuned, at the high-quality point of chapter 7.
@@ -374,14 +375,14 @@ def tracker(r, h, sigma, trend, q, nu=1.0, phi=1.0, kappa=0.1):
 # %%
 new = ah.Law(tracker, start=(1, 0, 1))
 entries = {
-    "the paper's, tuned": ah.laws.paper(nu=0.823 * tempo, phi=-1.5),
-    "tracker, tuned": new.replace(nu=0.874 * tempo, phi=0.32, kappa=0.257 * tempo),
+    "the paper's, tuned": ah.laws.paper(nu=0.895 * tempo, phi=-1.47),
+    "tracker, tuned": new.replace(nu=0.856 * tempo, phi=1.257, kappa=0.369 * tempo),
     "yours": dial(good_nu / tempo * dial.unit),
 }
-gammas = [3.35 * dial.xi_unit, 2.82 * dial.xi_unit, good_gamma]
+gammas = [4.3 * dial.xi_unit, 2.56 * dial.xi_unit, good_gamma]
 contest = ah.compare(osc, pair, entries, drift, gamma=gammas, runs=6, seed=seed)
 
-# %% tags=["hide-input"] alt="All three laws run inside their high-quality ranges. The tracker has by far the smallest mean and peak errors."
+# %% tags=["hide-input"] alt="The tracker runs inside its high-quality range, and has by far the smallest mean and peak errors."
 if osc != ah.rossler():
     print("Both sides were tuned for the paper's oscillator, and are only rescaled for yours.")
 display(contest)
@@ -409,8 +410,8 @@ def two_waves(t):
 
 conditions = {
     "another drift": {"drift": two_waves},
-    "0.1% mismatch": {"drift": drift, "mismatch": {next(iter(osc.parameters)): 0.001}},
-    "1% mismatch": {"drift": drift, "mismatch": {next(iter(osc.parameters)): 0.01}},
+    "0.1% mismatch": {"drift": drift, "mismatch": dict.fromkeys(osc.mismatchable[:1], 0.001)},
+    "1% mismatch": {"drift": drift, "mismatch": dict.fromkeys(osc.mismatchable[:1], 0.01)},
 }
 
 # %% tags=["hide-input"]
@@ -439,13 +440,14 @@ other, _, unlike = (found.mean(axis=1) for found in peaks.values())
 check(
     "Under the other drift the tracker still has less than half the peak.", other[1] < other[0] / 2
 )
-check("With a 1% mismatch it no longer has.", unlike[1] > unlike[0] / 2)
+check("With a 1% mismatch it does worse than the paper's law.", unlike[1] > unlike[0])
 rows = [(name, *map(in_words, found)) for name, found in peaks.items()]
 plots.table(["peak E with", *list(entries)[:2]], rows)
 
 # %% [markdown]
-# The lead carries over to the new drift. It shrinks with mismatch, since the trend removes the lag
-# and nothing else: once another imperfection sets the error, there is little left for it to win.
+# The lead carries over to the new drift. It shrinks with a slight mismatch, and at 1% it is
+# reversed. The trend removes the lag and nothing else. Once another imperfection sets the error,
+# there is nothing left to win, and a quick trend amplifies that error too.
 #
 # ## What it means
 #

@@ -18,7 +18,7 @@ WITH_A_LAW = [chapter for chapter in EDITABLE if chapter != "06"]
 FOLDED = {"hide-input", "solution"}
 OSCILLATORS = [
     *(f"ah.rossler(c={c})" for c in (4.0, 5.7, 9.0)),
-    *(f"ah.{name}()" for name in ("lorenz", "chen", "chua", "hindmarsh_rose")),
+    *(f"ah.{name}()" for name in ("lorenz", "chen", "chua", "hindmarsh_rose", "duffing", "pendulum")),
 ]
 LAWS = ["ah.laws.power_ratio(0.3)", "ah.laws.gradient(0.002)", "ah.laws.fixed()"]
 QUICK_OSCILLATORS = [

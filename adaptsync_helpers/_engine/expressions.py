@@ -10,6 +10,9 @@ import sympy as sp
 Symbols = tuple[sp.Symbol, ...]
 Expressions = tuple[sp.Expr, ...]
 Values = Mapping[sp.Symbol, Any]
+# Past this many operations, repeated parts get names, or compiling would take minutes. Shorter
+# formulas keep their own order of operations, and so stay exact in synchrony.
+LONG_FORMULA = 200
 
 
 class System(NamedTuple):
@@ -112,7 +115,8 @@ def _lambdify(arguments: Symbols, expressions: Expressions) -> Any:
     # sympy prints a Float to 15 digits unless it is given more.
     exact = [e.xreplace({f: sp.Float(f, 20) for f in e.atoms(sp.Float)}) for e in expressions]
     modules = ["scipy", "numpy"] if any(e.has(sp.erf, sp.erfc) for e in expressions) else "numpy"
-    function = sp.lambdify(arguments, [*map(without_overflow, exact)], modules, dummify=True)
+    safe, is_long = [*map(without_overflow, exact)], sp.count_ops(exact) > LONG_FORMULA
+    function = sp.lambdify(arguments, safe, modules, dummify=True, cse=is_long, docstring_limit=0)
     if any(e.has(sp.And, sp.Or, sp.ITE) for e in expressions):  # these are printed for equal shapes
         return lambda *values: function(*np.broadcast_arrays(*values))
     return function

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from .expressions import Symbols, System, without_overflow
+from .expressions import LONG_FORMULA, Symbols, System, without_overflow
 
 LANES = 256  # the fixed row length of a lane array tells the compiler that rows never overlap
 
@@ -51,12 +51,19 @@ def formula(name: str, result: sp.Expr | Iterable[sp.Expr], real: str, **vectors
     """A function of the named vectors of symbols, worked out in the precision `real`."""
     names = {x: f"{key}[{j}]" for key, vector in vectors.items() for j, x in enumerate(vector)}
 
-    def code(expression: sp.Expr) -> str:
-        safe = without_overflow(expression, 600 if real == "float64" else 60)
-        return f"real({_Printer(names).doprint(safe)})".replace("real(", f"np.{real}(")
+    is_one, largest = isinstance(result, sp.Expr), 600 if real == "float64" else 60
+    values = [without_overflow(f, largest) for f in ([result] if is_one else result)]
+    shared = []
+    if sp.count_ops(values) > LONG_FORMULA:
+        shared, values = sp.cse(values, sp.numbered_symbols("part"))
+        names |= {part: part.name for part, _ in shared}
 
-    value = code(result) if isinstance(result, sp.Expr) else map(code, result)
-    return function(f"{name}({', '.join(vectors)})", value)
+    def code(expression: sp.Expr) -> str:
+        return f"real({_Printer(names).doprint(expression)})".replace("real(", f"np.{real}(")
+
+    steps = [f"{part.name} = {code(f)}" for part, f in shared]
+    value = code(values[0]) if is_one else map(code, values)
+    return function(f"{name}({', '.join(vectors)})", value, steps)
 
 
 def row_reader(name: str, count: int, first: int = 0) -> str:

@@ -15,6 +15,8 @@ from ..model.angles import waves, with_values
 from ..model.oscillator import Oscillator, values_of
 from .chart import Chart, clocks, periods_in
 
+_MOST_ROWS = 200_000  # error-controlled steps in the place of a thousand even ones
+
 
 def escape_error(osc: Oscillator) -> ValueError:
     return ValueError(
@@ -43,7 +45,13 @@ def march(osc: Oscillator, start: np.ndarray, step: float, steps: int) -> np.nda
     scale = np.median(np.abs(path[np.isfinite(path).all(axis=1)]), axis=0) + 1e-200
     for first in range(0, steps, 1000):
         t = step * np.arange(min(1000, steps - first) + 1)
-        times, x = follow(osc, path[first], step / 4, scale, 1e-9, 200_000, until=t[-1])
+        times, x = follow(osc, path[first], step / 4, scale, 1e-9, _MOST_ROWS, until=t[-1])
+        if times[-1] < t[-1] and len(x) > _MOST_ROWS and np.diff(times).all():
+            raise ValueError(
+                f"The orbit of {osc.name} makes an excursion to {np.abs(x).max():.3g}, far beyond "
+                "its usual range, and is too fast there for any even step. That is a rare spike, "
+                "or a late escape. Try a shorter duration, another seed, or tamer parameters."
+            )
         if times[-1] < t[-1] or np.abs(x).max() > 1e100 or not np.diff(times).all():
             raise escape_error(osc)
         path[first : first + len(t)] = CubicHermiteSpline(times, x, osc.F(x))(t)
@@ -98,6 +106,14 @@ def _care(osc: Oscillator) -> tuple[np.ndarray, float]:
     sunk, usual = np.abs(osc.F(x * np.where(np.eye(size), 1e-40, 1))), np.abs(osc.F(x)[:, 0])
     is_factor = (sunk.diagonal(axis1=1, axis2=2) < 1e-10 * usual).all(axis=0)
     return is_factor & (periods_in(osc) == 0), shortest_wave(osc) / 50
+
+
+@functools.cache
+def functions_cost(flow: System) -> int:
+    """What sines, roots and the like add to the cost of a step, if each state counts as 1."""
+    rates = sp.Tuple(*flow.rates)
+    roots = [power for power in rates.atoms(sp.Pow) if not power.exp.is_Integer]
+    return 8 * len({*rates.atoms(sp.Function) - rates.atoms(sp.Piecewise, sp.Abs), *roots})
 
 
 def shortest_wave(osc: Oscillator) -> float:

@@ -18,7 +18,7 @@ from .._engine.progress import progress
 from ..model.oscillator import Oscillator, Section
 from .attractors import attractor, random_state
 from .chart import force_period
-from .flow import march
+from .flow import functions_cost, march
 from .sections import crossings, pierce
 from .shooting import Cycle, Shooter
 
@@ -27,8 +27,8 @@ _LONGEST = 12
 _LONGEST_CYCLE = 64
 _USUAL_PERIOD = 4
 _PLENTY = 20  # orbits
-# The budget, in steps times states: some seconds each for the typical run and for shooting.
-_RUN_WORK, _SHOOTING_WORK = 3e8, 6e8
+# The budget, in steps times their cost: some seconds each for the typical run and for shooting.
+_RUN_WORK, _SHOOTING_WORK = 6e8, 6e8
 # Distances are shares of the attractor's extent.
 _CLOSE_RETURN = 0.03
 _SAME_POINT = 1e-5
@@ -168,7 +168,8 @@ def _search(
     is_cycle = found.kind.endswith("cycle")
     budget *= 1 if is_cycle else 1.6 ** max(0, aim - _USUAL_PERIOD)
     wanted = max(np.clip(5e6 * found.step / found.cycle, 2**13, 2**15), 2 ** (aim + 7))
-    affordable = budget * _RUN_WORK * found.step / found.cycle / len(osc.states)
+    cost = len(osc.states) + functions_cost(osc.equations.flow)
+    affordable = budget * _RUN_WORK * found.step / found.cycle / cost
     returns = piercings(
         osc, int(max(130, min(300 if is_cycle else wanted, affordable))), section, seed
     )
@@ -190,7 +191,7 @@ def _search(
                     f"{max_period} times or fewer. The shortest takes {period}: raise max_period "
                     "to that."
                 )
-            if not goes_on(period, 1):
+            if not goes_on(period, 1) and period <= _LONGEST:
                 return orbits, period
             is_enough = period >= aim or is_cycle or (not max_period and len(orbits) >= _PLENTY)
             if orbits and is_enough:

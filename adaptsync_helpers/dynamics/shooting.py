@@ -9,7 +9,7 @@ import numpy as np
 from ..model.oscillator import Oscillator
 from .attractors import Attractor
 from .conservation import Conserved
-from .flow import follow
+from .flow import follow, functions_cost
 
 _OVERHEAD = 20_000  # what the Python round one flight costs, in steps of one state
 
@@ -21,7 +21,7 @@ class Cycle(NamedTuple):
 
 
 class Shooter:
-    """Shoots from the section in the state `axis`. `work` counts its steps, times their size."""
+    """Shoots from the section in the state `axis`. `work` counts its steps, times their cost."""
 
     def __init__(self, osc: Oscillator, found: Attractor, axis: int) -> None:
         self.osc, self.found, self.axis, self.work = osc, found, axis, 0
@@ -35,7 +35,7 @@ class Shooter:
         scale = np.concatenate([extent, np.outer(extent, 1 / extent).ravel()])[: len(start)]
         room = 2000 + int(100 * time / step)
         times, path = follow(self.osc, start, step / 4, scale, tolerance, room, until=time)
-        self.work += path.size + _OVERHEAD
+        self.work += path.size + len(path) * functions_cost(self.osc.equations.flow) + _OVERHEAD
         return times, path
 
     def land(self, start: np.ndarray, time: float, tolerance: float) -> tuple | None:

@@ -66,4 +66,4 @@ def _astride(osc: Oscillator, edge: sp.Expr) -> np.ndarray:
     for halving in range(1, 30 if len(before) else 0):
         ahead = x + chord / 2**halving
         x = np.where((osc.evaluate((edge,), ahead) > 0) == sides[before], ahead, x)
-    return x + np.multiply.outer(np.outer([1e-1, 1e-4], [1, -1]), chord)
+    return x + np.multiply.outer(np.outer([1e-4, 1e-7], [1, -1]), chord)

@@ -360,7 +360,7 @@ class Oscillator:
         """Bisect random chords down to where `switch` changes sign, and compare the two sides."""
         reach = np.logspace(-3, 4, 256)[:, None] * (np.abs(self.start).max() or 1.0)
         a, b = self.start + reach * np.random.default_rng(0).normal(size=(2, 256, len(self.start)))
-        side, gaps = self.evaluate((switch,), a) > 0, []
+        side, gaps = (first := self.evaluate((switch,), a)) > 0, []
         for halvings in range(51):
             if halvings % 25 == 0:
                 left, right = self.evaluate((expression,), a), self.evaluate((expression,), b)
@@ -369,7 +369,9 @@ class Oscillator:
             same = (self.evaluate((switch,), middle) > 0) == side
             a, b = np.where(same, middle, a), np.where(same, b, middle)
         # A jump has stopped shrinking, and is more than round-off.
-        return bool((gaps[2] > 0.5 * gaps[1] + 1e-6 * (gaps[0] + np.abs(left))).any())
+        is_jump = gaps[2] > 0.5 * gaps[1] + 1e-6 * (gaps[0] + np.abs(left))
+        is_pole = np.abs(self.evaluate((switch,), a)) > 1e3 * np.abs(first)  # and so no border
+        return bool((is_jump & ~is_pole).any())
 
     def _identity(self) -> tuple[Any, ...]:
         settings = self._start, self._section, self._angles

@@ -46,12 +46,14 @@ def _step(x: sp.Expr, at_zero: Any = 0.5) -> sp.Expr:
     return sp.Piecewise((1, x > 0), (0, x < 0), (at_zero, True))
 
 
-def _larger(*values: sp.Expr) -> sp.Expr:
-    return functools.reduce(lambda a, b: sp.Piecewise((a, a > b), (b, True)), values)
+def _first_to_beat_the_rest(beats: Callable[..., Any], *values: sp.Expr) -> sp.Expr:
+    """One flat choice: nested ones would grow exponentially with the number of values."""
+    wins = (sp.And(*(beats(x, y) for y in values[i + 1 :])) for i, x in enumerate(values))
+    return sp.Piecewise(*zip(values, wins, strict=True))
 
 
-def _smaller(*values: sp.Expr) -> sp.Expr:
-    return functools.reduce(lambda a, b: sp.Piecewise((a, a < b), (b, True)), values)
+_larger = functools.partial(_first_to_beat_the_rest, operator.gt)
+_smaller = functools.partial(_first_to_beat_the_rest, operator.lt)
 
 
 def _clip(x: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:

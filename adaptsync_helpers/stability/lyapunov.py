@@ -16,6 +16,7 @@ BLOCKS = 128
 _LONG_LAG = 8  # in blocks
 _PILOT_CYCLES = 15
 _WARM_UP_CYCLES = 30
+_TWIN_CYCLES = 300
 _TOGETHER = 1e-3  # as a share of the extent
 _STEP_TOLERANCE = 1e-4  # in units of the tempo
 _NEAR_MISS = 10  # in units of the tolerance
@@ -97,7 +98,7 @@ def typical_exponents(
 
     def orbit_error(lanes: np.ndarray, substeps: int) -> np.ndarray:
         """What halving the orbit's own step changes, while chaos has not yet parted the two."""
-        steps = _time_together(osc, found, start, cycle_steps) // 4
+        steps = max(cycle_steps, _time_together(osc, found, start, BLOCKS * block_steps)) // 4
         coarse = log_growth(lanes, 2 * substeps, start, [steps] * 4)
         fine = log_growth(lanes, substeps, start, [2 * steps] * 4, step=found.step / 2)
         return np.abs(fine - coarse).max(axis=0) / (4 * steps * found.step)
@@ -123,6 +124,8 @@ def typical_exponents(
                 bias = 0 if has_jumps else step_error[is_ready]
                 if found.section:  # a fixed point has no error
                     bias = np.hypot(bias, orbit_error(ready, substeps))
+                if found.conserves:  # shear stretches a vector in proportion to the time
+                    scatter = np.hypot(scatter, math.log(sum(blocks) / blocks[0]) / BLOCKS)
                 error = np.hypot(scatter / (block_steps * found.step), bias)
                 result[1, ready] = np.hypot(error, 1e-6 * found.tempo)  # rounding
                 result[2, ready] = found.step / substeps
@@ -130,14 +133,15 @@ def typical_exponents(
     return result
 
 
-def _time_together(osc: Oscillator, found: Attractor, start: np.ndarray, cycle_steps: int) -> int:
-    """The steps for which an orbit stays with its twin of half the step: one cycle or more."""
-    steps = _PILOT_CYCLES * cycle_steps
+def _time_together(osc: Oscillator, found: Attractor, start: np.ndarray, steps: int) -> int:
+    """For how much of a run of `steps` to follow an orbit and its twin of half the step."""
     if found.kind != "aperiodic":
-        return steps
+        # On a cycle that barely attracts, the orbit's error needs many laps to show.
+        return min(steps // 5, math.ceil(_TWIN_CYCLES * found.cycle / found.step))
+    steps = min(steps // 5, math.ceil(_PILOT_CYCLES * found.cycle / found.step))
     coarse, fine = (march(osc, start, found.step / n, n * steps)[::n] for n in (1, 2))
     is_apart = (np.abs(fine - coarse) / found.extent).max(axis=1) > _TOGETHER
-    return max(cycle_steps, int(np.append(is_apart, True).argmax()))
+    return int(np.append(is_apart, True).argmax())
 
 
 def _sizes(extent: np.ndarray, modes: Modes) -> np.ndarray:

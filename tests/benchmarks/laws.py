@@ -18,6 +18,7 @@ BOX = np.log([(0.3, 30), (0.003, 10), (0.02, 20), (1e-4, 1)])
 SEARCHES, POPULATION, GENERATIONS, FIRST_SEEDS = 2, 20, 20, range(100, 102)
 # The best on two seeds is partly the luckiest, so ever fewer settings meet ever more seeds.
 ROUNDS = (100, range(102, 108)), (10, range(108, 148))
+MARGIN = 0.005  # by which M must be negative on every orbit
 FRESH = {"seed": 1000, "runs": 24}
 
 
@@ -52,12 +53,21 @@ def mean_peak(gamma, law, seeds):
     return np.minimum(peaks, 10.0).mean()  # the optimizer needs a finite score
 
 
-def search(family):
-    """The best (gamma, law). Nothing in it depends on the family but the number of parameters."""
+def worst_exponent(gamma, law, orbits):
+    try:
+        return ah.msf(OSC, gamma, law=law, orbits=orbits).value
+    except ValueError:  # too fast to integrate
+        return 10.0
+
+
+def search(family, orbits=None):
+    """The best (gamma, law). Given `orbits`, a setting that would bubble on one is ruled out."""
     box, scores = BOX[: 1 + len(family.parameters)], {}
 
     def score(logs):
-        tried = setting(family, logs)
+        tried = gamma, law = setting(family, logs)
+        if orbits and (excess := worst_exponent(gamma, law, orbits) + MARGIN) > 0:
+            return 10.0 + excess
         scores[tried] = mean_peak(*tried, FIRST_SEEDS)
         return scores[tried]
 
@@ -93,7 +103,9 @@ def show(cases):
 
 def main():
     progress.show_progress.set(False)
-    gammas, laws = zip(search(ah.laws.paper()), search(ah.laws.tracker()), strict=True)
+    # Only the challenger must not bubble, which can but favour the paper.
+    challenger = search(ah.laws.tracker(), ah.periodic_orbits(OSC, 6))
+    gammas, laws = zip(search(ah.laws.paper()), challenger, strict=True)
     show({name: (gammas, laws, options) for name, options in CONDITIONS.items()})
     long = {"drift": DRIFT, "duration": 1e5}
     twins = ah.laws.paper(1), ah.laws.power_ratio(1)

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from scipy.special import exprel
 
 import adaptsync_helpers as ah
+from adaptsync_helpers.dynamics.flow import march
 from tests.zoo import ROSSLER, van_der_pol
 
 
@@ -96,3 +98,22 @@ def test_a_search_out_of_budget_says_how_to_go_on():
     with pytest.warns(UserWarning, match="budget=0.004"):
         some = ah.periodic_orbits(ROSSLER, budget=0.001)
     assert 0 < len(some) < len(ah.periodic_orbits(ROSSLER))
+
+
+def test_shear_on_a_torus_is_no_growth():
+    def henon_heiles(x, y, p, q):
+        return p, q, -x - 2 * x * y, -y - x**2 + y**2
+
+    osc = ah.Oscillator(henon_heiles, (0, 0.1, 0.3, 0.05))
+    assert "volume" in ah.attractor(osc).conserves and ah.msf(osc, 0).sign == 0
+
+
+def test_a_long_formula_compiles_to_the_same_rates():
+    def neuron(x, y, z):
+        gates = [1 / (1 + np.exp(-k * (x - y * z))) for k in range(1, 13)]
+        least = min(x / (x + 3), y / (y + 4), z / (z + 5))
+        return sum(g**3 * (1 - g) for g in gates) - x, np.prod(gates) - y, least - z
+
+    osc = ah.Oscillator(neuron, (0.3, 0.2, 0.1))
+    exact = solve_ivp(lambda t, x: neuron(*x), (0, 1), osc.start, rtol=1e-11, atol=1e-11)
+    assert march(osc, osc.start, 0.002, 500)[-1] == pytest.approx(exact.y[:, -1], abs=1e-6)

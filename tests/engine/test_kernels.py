@@ -8,7 +8,7 @@ import adaptsync_helpers as ah
 from adaptsync_helpers._engine import compiler
 from adaptsync_helpers._engine.progress import Pulse
 from adaptsync_helpers._engine.source import LANES
-from adaptsync_helpers._engine.tangents import Band, Tangents, Tangents
+from adaptsync_helpers._engine.tangents import Band, Tangents
 from adaptsync_helpers.dynamics.coupling import coupling_of
 from adaptsync_helpers.dynamics.flow import kernel_of, march
 from adaptsync_helpers.model.oscillator import values_of
