@@ -79,7 +79,8 @@ def master_matrix(path, xi, nu):
     push = -xi * osc.Gamma[:, None]
     top = [osc.DF(path.x) + push * DH, push * H / W]
     bottom = [-H * DH, np.full_like(H, -nu)]
-    return np.block([top, bottom])
+    errors = [*osc.own, -1]  # all but the phase of a force, which the nodes share
+    return np.block([top, bottom])[:, errors][:, :, errors]
 
 
 path, nu = ah.trajectory(osc, 3000 / tempo, seed), 0.5 * tempo

@@ -114,7 +114,7 @@ def start_of(unknowns):
 def miss(unknowns):
     start, T = start_of(unknowns), unknowns[axis]
     lap = solve_ivp(lambda t, x: osc.F(x), (0, T), start, "DOP853", rtol=1e-11, atol=1e-11)
-    return lap.y[:, -1] - start
+    return ah.attractor(osc).chart.wrap(lap.y[:, -1], start) - start  # less whole turns of an angle
 
 
 orbits = ah.periodic_orbits(osc, max_period)  # the helper does this for every close return
@@ -186,7 +186,8 @@ def floquet_exponent(orbit, xi, nu):
     W_0 = W_1 / (1 - np.exp(-nu * T))
     start = [*orbit.x[0], W_0, *np.eye(m + 1).ravel()]
     end = solve_ivp(rates, (0, T), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
-    monodromy = end[m + 1 :].reshape(m + 1, m + 1)
+    errors = [*osc.own, -1]  # all but the phase of a force, which the nodes share
+    monodromy = end[m + 1 :].reshape(m + 1, m + 1)[errors][:, errors]
     return np.log(np.abs(np.linalg.eigvals(monodromy)).max()) / T
 
 

@@ -154,7 +154,8 @@ moving = [
 canvas.draw()
 backdrop, frames = canvas.copy_from_bbox(film.bbox), []
 for now in range(4, len(scene), 4):
-    tail = x[max(now - 12, 0) : now, :, :2].transpose(1, 2, 0)
+    turns = x[now - 1] - ah.attractor(osc).chart.wrap(x[now - 1])
+    tail = (x[max(now - 12, 0) : now] - turns)[..., :2].transpose(1, 2, 0)
     canvas.restore_region(backdrop)
     for line, data in zip(moving, [*tail, (t[:now], E[:now])], strict=True):
         line.set_data(*data)
@@ -185,7 +186,7 @@ state, level, direction = ah.attractor(osc).section
 
 def piercings_of(run):
     """The times and states at which the sender crosses the section, between two records."""
-    sender = run.x[:, 0]
+    sender = ah.attractor(osc).chart.wrap(run.x[:, 0])  # less whole turns of an angle
     side = direction * (sender[:, osc.states.index(state)] - level)
     i = np.flatnonzero((side[:-1] < 0) & (side[1:] >= 0))
     share = side[i] / (side[i] - side[i + 1])

@@ -246,7 +246,8 @@ check(
 # ([chapter 6](06_generalized_scheme.ipynb)). `ah.tune` tries a grid of settings. It assesses each,
 # simulates it with every link drifting, and picks the widest margin in $\gamma$ among those that
 # keep the mean $E$ within a tolerance. It avoids a setting that bubbles if it can. Here is a ring of
-# six under a fast and a slow drift. Each point is one setting, and the ring marks the choice.
+# six under a fast and a slow drift. Each point is one setting, labelled with its margin, and the
+# circle marks the choice.
 
 # %%
 grid = dial(dial.unit * np.array([0.03, 0.1, 0.3, 0.6]))
@@ -255,36 +256,39 @@ if "phi" in law.parameters:
 
 
 def best_for(period):
-    return ah.tune(osc, nx.cycle_graph(6), period, law=grid, tolerance=0.02, orbits=sets, seed=seed)
+    return ah.tune(osc, nx.cycle_graph(6), period, law=grid, tolerance=0.05, orbits=sets, seed=seed)
 
 
-# %% tags=["hide-input"] alt="Mean error against margin for twelve settings, under a fast and a slow drift. The slow drift allows a setting with a wider margin."
+# %% tags=["hide-input"] alt="Mean error against the forgetting rate for three values of φ, under a fast and a slow drift. Under the slow drift more settings meet the tolerance."
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 3.8))
-choices = []
+choices, values = [], grid.parameters[dial.name]
 for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
-    ax.set(xlabel="margin in γ", title=f"Period {period:g}")
+    ax.set(xlabel=dial.symbol, title=f"Period {period:g}")
     try:
         choices.append(best := best_for(period))
     except ValueError as error:
         print(error)
         ax.text(0.5, 0.5, "No setting will do.", ha="center", transform=ax.transAxes)
         continue
-    plots.regime_points(ax, best.margins, best.errors, best.regimes, size=5)
-    ax.plot(best.margin, best.error, "ko", markersize=12, fillstyle="none")
-    for row, column in np.argwhere(np.isfinite(best.errors + best.margins)):
-        label = f"{grid.parameters[dial.name][column]:.2g}"
-        label += f", {best.phis[row]:g}" if len(best.phis) else ""
-        place = best.margins[row, column], best.errors[row, column]
-        ax.annotate(label, place, (7, -2), textcoords="offset points", fontsize=7)
-    ax.axhline(0.02, color="0.4", linestyle=":", label="tolerance")
+    labels = [f"φ = {phi:g}" for phi in best.phis] or [None]
+    for errors, margins, label in zip(best.errors, best.margins, labels, strict=True):
+        ax.plot(values, errors, linewidth=0.9, label=label)
+        for *place, margin in zip(values, errors, margins, strict=True):
+            if np.isfinite(place[1]):
+                ax.annotate(f"{margin:.2f}", place, (7, 2), textcoords="offset points", fontsize=7)
+    plots.regime_points(
+        ax, np.broadcast_to(values, best.errors.shape), best.errors, best.regimes, 5
+    )
+    ax.plot(best.law.parameters[dial.name], best.error, "ko", markersize=12, fillstyle="none")
+    ax.axhline(0.05, color="0.4", linestyle=":", label="tolerance")
     ax.margins(0.14, 0.08)
+    plots.log_scale(ax, "x")
     plots.log_scale(ax, "y")
-    ax.set_title(f"Period {period:g}. Labels: {dial.symbol}" + ", φ" * bool(len(best.phis)))
     print(f"Period {period:g}: {best.law!r} at γ = {best.gamma:.3g}.")
 axes[0].set_ylabel("mean E under drift")
 if choices:
     key = {line.get_label(): line for ax in axes for line in ax.get_legend_handles_labels()[0]}
-    fig.legend(key.values(), key, loc="outside lower center", ncols=4)
+    fig.legend(key.values(), key, loc="outside lower center", ncols=6)
 plt.show()
 check(
     "Both drifts can be followed without bubbling.",

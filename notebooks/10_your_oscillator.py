@@ -163,7 +163,7 @@ shaken = ah.Oscillator(pendulum, start=(0.5, 0.1), output="omega", drive="omega"
 snapshots = ah.piercings(shaken, 4000)  # the state once in each period of the force
 swings = ah.periodic_orbits(shaken, max_period=1)
 
-# %% tags=["hide-input"] alt="The pendulum's stroboscopic section is a folded curve with four fixed points on it. M turns negative as the coupling grows, later for the worst orbit."
+# %% tags=["hide-input"] alt="The pendulum's stroboscopic section is a folded curve with the orbits of period 1 on it. M is negative over a range of couplings, but never on the worst orbit."
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(*snapshots.x[:, :2].T, ".", color="0.5", markersize=1)
 left.plot(*np.array([orbit.points[0, :2] for orbit in swings]).T, "o", color="C1")
@@ -181,7 +181,8 @@ check.always("It is chaotic, and ξ = 1 tames it.", ah.msf(shaken, [0, 1]).sign 
 # %% [markdown]
 # All the nodes feel the same force, so they cannot differ in its phase. That direction is left out
 # of the master equation, and $M$ can go below zero. The natural section is a snapshot in every
-# period of the force, so an orbit of period 1 repeats with the force itself.
+# period of the force, so an orbit of period 1 repeats with the force itself. Here a range of $\xi$
+# synchronizes, but all of it bubbles: this coupling never holds the worst orbit.
 #
 # ## The built-in systems
 #

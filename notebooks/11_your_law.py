@@ -222,8 +222,8 @@ try:
 except ValueError as error:
     print(error)
 medians = np.array([np.median(run.error) for run in runs.values()])
-check("No η comes within a factor of two of the paper's law.", medians[1:4] > 2 * medians[0])
-check("With the same k at every node, the gradient law does.", medians[4] < 2 * medians[0])
+check("With any of these η, E is over 1.5 times the paper's.", medians[1:4] > 1.5 * medians[0])
+check("With the same k at every node, it is not.", medians[4] < 1.5 * medians[0])
 rows = [
     (name, "diverged" if run.diverged else f"{E:.2g}")
     for (name, run), E in zip(runs.items(), medians, strict=True)
@@ -317,10 +317,13 @@ plots.table(["ε", "final E", "θ, in v ∝ k^(−θ)", "largest M of the frozen
 # the same links. Thanks to `np.dot`, your law needs no change.
 
 # %%
-both = osc.replace(output=osc.states[:2], drive=osc.states[:2])
+names = [name for name in osc.states if name not in osc.angles][:2]
+both = osc.replace(output=names, drive=names)
 with_two = exponents(both, dial(nu))
 
 # %% tags=["hide-input"] alt="The map with one signal has a band of forgetting rates with no stable region. With two signals the band is gone, and the stable region has no right-hand edge."
+if both.signals < 2:
+    print("An angle makes no steady signal, so this oscillator has only one to send.")
 panels = {"One signal": (nu, dial.symbol, yours), "Two signals": (nu, dial.symbol, with_two)}
 show_maps(panels)
 bands = []
@@ -380,7 +383,7 @@ entries = {
     "yours": dial(good_nu / tempo * dial.unit),
 }
 gammas = [4.3 * dial.xi_unit, 2.56 * dial.xi_unit, good_gamma]
-contest = ah.compare(osc, pair, entries, drift, gamma=gammas, runs=6, seed=seed)
+contest = ah.compare(osc, pair, entries, drift, gamma=gammas, runs=12, seed=seed)
 
 # %% tags=["hide-input"] alt="The tracker runs inside its high-quality range, and has by far the smallest mean and peak errors."
 if osc != ah.rossler():
@@ -418,7 +421,7 @@ conditions = {
 tuned = list(entries.values())[:2]
 
 
-def peaks_under(runs=4, duration=1e4 / tempo, **condition):
+def peaks_under(runs=32, duration=1e4 / tempo, **condition):
     """The peak E of each run, with a row for each of the two tuned laws."""
     return np.array([
         [
@@ -472,10 +475,10 @@ with controls.solution():
         slower = ah.Drift(drift.amplitude, 2 * drift.period)
         runs = [ah.simulate(osc, pair, gamma, drift=link, **options) for link in (drift, slower)]
         if any(run.diverged for run in runs):
-            print(f"With {name}, a run diverged.")
+            print(f"{name.capitalize()}: a run diverged.")
         else:
             factors.append(np.median(runs[0].error) / np.median(runs[1].error))
-            print(f"With {name}, E falls by a factor of {factors[-1]:.1f}.")
+            print(f"{name.capitalize()}: E falls by a factor of {factors[-1]:.1f}.")
     print("One error follows the link's speed, and the other its acceleration.")
     check(
         "The factors are near 2 and 4.",

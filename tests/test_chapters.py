@@ -18,7 +18,10 @@ WITH_A_LAW = [chapter for chapter in EDITABLE if chapter != "06"]
 FOLDED = {"hide-input", "solution"}
 OSCILLATORS = [
     *(f"ah.rossler(c={c})" for c in (4.0, 5.7, 9.0)),
-    *(f"ah.{name}()" for name in ("lorenz", "chen", "chua", "hindmarsh_rose", "duffing", "pendulum")),
+    *(
+        f"ah.{name}()"
+        for name in ("lorenz", "chen", "chua", "hindmarsh_rose", "duffing", "pendulum")
+    ),
 ]
 LAWS = ["ah.laws.power_ratio(0.3)", "ah.laws.gradient(0.002)", "ah.laws.fixed()"]
 QUICK_OSCILLATORS = [
@@ -26,6 +29,7 @@ QUICK_OSCILLATORS = [
     *product(["02", "04", "06"], ["ah.lorenz()"]),
     *product(["01", "07"], ["ah.chua()"]),
     ("03", "ah.rossler(c=9.0)"),
+    ("04", "ah.duffing()"),
     ("05", "ah.rossler(c=5.7)"),
 ]
 QUICK_LAWS = [*product(["03", "05"], LAWS[1:2]), ("07", LAWS[0])]

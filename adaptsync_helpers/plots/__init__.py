@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from ..design.modes import intersect
+from ..dynamics.attractors import attractor
 from ..model.oscillator import Oscillator
 from ..network.graph import Name
 from ..simulation.run import Run
@@ -90,6 +91,10 @@ def log_scale(ax: Axes, axis: str) -> None:
 def portrait(ax: Axes, osc: Oscillator, x: np.ndarray, **style: Any) -> None:
     """A path, one state to a row, in the plane of the first two states."""
     style.setdefault("linewidth", 0.4)
+    if osc.angles.keys() & {*osc.states[:2]}:  # keep to one turn, and lift the pen between turns
+        whole, x = x, attractor(osc).chart.wrap(x)
+        turns = np.flatnonzero((np.abs(np.diff(whole - x, axis=0))[:, :2] > 1e-6).any(axis=1))
+        x = np.insert(x, turns + 1, np.nan, axis=0)
     ax.plot(x[:, 0], x[:, 1], **style)
     ax.margins(0.05)
     ax.set(xlabel=osc.states[0], ylabel=osc.states[1])

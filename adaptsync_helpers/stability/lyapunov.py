@@ -17,7 +17,7 @@ _LONG_LAG = 8  # in blocks
 _PILOT_CYCLES = 15
 _WARM_UP_CYCLES = 30
 _TWIN_CYCLES = 300
-_TOGETHER = 1e-3  # as a share of the extent
+_TOGETHER = 1e-4  # as a share of the extent
 _STEP_TOLERANCE = 1e-4  # in units of the tempo
 _NEAR_MISS = 10  # in units of the tolerance
 # A band's (range of xi) x (time of a segment). Up to this, interpolation errs less than RK4.
