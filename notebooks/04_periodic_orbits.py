@@ -243,7 +243,8 @@ controls.explore(
 # to be used in Eq. 20 just as $s_t$ is.
 
 # %%
-on_average = [ah.stable_ranges(osc, law=dial(nu), seed=seed) for nu in nus]
+long_run = {"duration": 5e4 / tempo, "seed": seed}
+on_average = [ah.stable_ranges(osc, law=dial(nu), **long_run) for nu in nus]
 high_quality = [ah.stable_ranges(osc, law=dial(nu), orbits=sets) for nu in nus]
 
 # %% tags=["hide-input", "paper:figure1"] alt="M for a typical orbit and for the worst periodic orbit, for four schemes. The high-quality range is narrower than the stable one, and absent in one panel."
@@ -252,7 +253,7 @@ fig, axes = plt.subplots(-(-len(nus) // 2), 2, figsize=(8, 5.2), sharey=True)
 for ax, nu, typical, worst in zip(axes.flat, nus, on_average, high_quality, strict=False):
     scheme = dial.describe(nu)
     for kind, members in ("typical", None), ("worst", sets):
-        m = ah.msf(osc, xi, law=dial(nu), seed=seed, orbits=members)
+        m = ah.msf(osc, xi, law=dial(nu), orbits=members, **long_run)
         plots.msf_curve(ax, m, color="k", label=f"{kind} orbit")
         figure1_data.append(
             dict(**{dial.name: nu}, orbit=kind, xi=xi, M=m.value, M_stderr=m.stderr)

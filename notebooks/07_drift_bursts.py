@@ -335,7 +335,7 @@ check(
 #
 # Now make the two oscillators identical, and add white noise to the receiver. Over a step $h$,
 # noise of strength $s$ must add a random kick of size $s\sqrt{h}$, since it is *variances* that
-# add. A kick of size $sh$ would fade away as the step shrinks. `simulate` gives half the variance
+# add. A kick of size $sh$ would fade away as the step shrinks. `simulate` gives half of the kick
 # before each step and half after it.
 
 # %%

@@ -421,7 +421,7 @@ conditions = {
 tuned = list(entries.values())[:2]
 
 
-def peaks_under(runs=32, duration=1e4 / tempo, **condition):
+def peaks_under(runs=32 if osc == ah.rossler() else 4, duration=1e4 / tempo, **condition):
     """The peak E of each run, with a row for each of the two tuned laws."""
     return np.array([
         [

@@ -101,7 +101,8 @@ def typical_exponents(
         steps = max(cycle_steps, _time_together(osc, found, start, BLOCKS * block_steps)) // 4
         coarse = log_growth(lanes, 2 * substeps, start, [steps] * 4)
         fine = log_growth(lanes, substeps, start, [2 * steps] * 4, step=found.step / 2)
-        return np.abs(fine - coarse).max(axis=0) / (4 * steps * found.step)
+        gaps = fine - coarse  # less the first, from before the vector has found its direction
+        return np.abs(gaps - gaps[0]).max(axis=0) / (3 * steps * found.step)
 
     result, pending, finished = np.full((3, len(xi)), np.nan), np.arange(len(xi)), 0.0
     blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS

@@ -323,3 +323,11 @@ def test_the_summary_of_an_asymmetric_matrix_gives_a_link_by_name():
     other = read(text, transpose=True)
     assert "from i to j, so 'Zoé' drives 'Di'" in other.summary and not other.direction_assumed
     assert not read(HEADED, directed=True).direction_assumed
+
+
+def test_units_and_totals_are_no_power_lines():
+    header, lines = "UID,From Bus,To Bus,X\n", "a,11,12,0.1\nb,12,13,0.2\n"
+    net = Network.read(f"{header}-,-,-,ohm\n{lines}Total,23,25,0.3\n".encode(), weight="X")
+    assert net.names == ("11", "12", "13") and "skipped" in net.summary
+    with pytest.raises(ValueError, match="no edges"):
+        Network.read(header.encode())

@@ -67,9 +67,15 @@ def find_named_columns(table: Table, options: Options) -> Columns | None:
             # Nor is "bus1, bus2" above "bus2, bus3".
             stems = {cells[end].rstrip(digits) for end in ends}
             others = (cell for row in rows if row.cells != cells for cell in row.cells)
-            if not body or any(cell.rstrip(digits) in stems for cell in others):
+            if (not body and len(cells) == 2) or any(
+                cell.rstrip(digits) in stems for cell in others
+            ):
                 return None
-        return Columns(rows[:top], cells, body, *ends)
+        extras = [row for row in body[:1] if not any(map(plain, row.cells[: max(ends) + 1]))]
+        if body and 0 not in ends and plain(body[-1].cells[0]) in ("total", "totals", "sum"):
+            extras.append(body[-1])
+        body = [row for row in body if row not in extras]  # a row of units, and one of totals
+        return Columns(rows[:top] + extras, cells, body, *ends)
     # numpy's savetxt and SNAP write the header as a comment.
     above = [text for line, text in table.comments.items() if line < rows[0].line]
     cells = split(above[-1].lstrip("#%/ "), table.separator) if above else []

@@ -44,7 +44,7 @@ def skipped_note(rows: list[Row]) -> list[str]:
     if not rows:
         return []
     first = quoted(" ".join(rows[0].cells))
-    return [f"{counted(len(rows), 'row')} above the data skipped, starting with {first}"]
+    return [f"{counted(len(rows), 'row')} outside the data skipped, starting with {first}"]
 
 
 def read_table(text: str, weight: str | int | None, separator: str | None = None) -> Table:
