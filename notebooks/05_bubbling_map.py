@@ -387,7 +387,9 @@ def ends_of_the_band(orbits):
 
 # %% tags=["hide-input"]
 band, table, values = {}, [], (None, 0.1 * dial.unit, nu_max)
-for longest in (4, 6):
+if too_many := len(sets) > 40:
+    print(f"With {len(sets)} orbits already, those up to period 6 are too many to try here.")
+for longest in (4,) if too_many else (4, 6):
     orbits = ah.invariant_sets(osc, longest)
     band[longest] = list(ends_of_the_band(orbits))
     ends = ", ".join(f"{end:.3g}" for end in band[longest]) or "there is no band"
@@ -395,7 +397,8 @@ for longest in (4, 6):
     table.append([longest, len(orbits), ends, *ranges])
 check(
     "The band has two ends, and orbits up to period 6 move neither by 0.01.",
-    len(band[4]) == len(band[6]) == 2 and np.allclose(band[4], band[6], atol=0.01),
+    lambda: len(band[4]) == len(band[6]) == 2 and np.allclose(band[4], band[6], atol=0.01),
+    needs="the longer orbits",
 )
 header = ["longest period", "orbits", f"ends of the band in {dial.symbol}"]
 plots.table(header + [f"stable ξ, {dial.describe(cut)}" for cut in values], table)

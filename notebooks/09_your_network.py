@@ -271,7 +271,8 @@ for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
         ax.text(0.5, 0.5, "No setting will do.", ha="center", transform=ax.transAxes)
         continue
     labels = [f"φ = {phi:g}" for phi in best.phis] or [None]
-    for errors, margins, label in zip(best.errors, best.margins, labels, strict=True):
+    rows = np.atleast_2d(best.errors, best.margins)
+    for errors, margins, label in zip(*rows, labels, strict=True):
         ax.plot(values, errors, linewidth=0.9, label=label)
         for *place, margin in zip(values, errors, margins, strict=True):
             if np.isfinite(place[1]):

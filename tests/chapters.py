@@ -39,7 +39,8 @@ def assert_drawn(figure):
         assert has_points or has_more or not ax.axison, f"empty panel {ax.get_title('left')!r}"
 
 
-def move_to_the_ends(control):
+def move_to_the_ends(control, idle=None):
+    """`idle` labels a slider that has nothing to act on, as under a law with no parameter."""
     *inputs, status, image = control.children
     for slider in inputs:
         home, pictures = slider.value, set()
@@ -49,7 +50,7 @@ def move_to_the_ends(control):
             assert not status.value, f"{slider.description} at {slider.value}: {status.value}"
             assert np.asarray(Image.open(io.BytesIO(image.value)).convert("L")).std() > 5
             pictures.add(image.value)
-        assert len(pictures) == 2, f"{slider.description} changes nothing"
+        assert len(pictures) == 2 or slider.description == idle, f"{slider.description} is idle"
         slider.value = home
 
 
@@ -75,7 +76,8 @@ def run(chapter, oscillator=None, law=None):
         plt.close("all")
 
     def explore_and_move(draw, **inputs):
-        move_to_the_ends(explore(draw, **inputs))
+        has_no_dial = law and not variables["law"].parameters
+        move_to_the_ends(explore(draw, **inputs), variables["dial"].label if has_no_dial else None)
         figures.append("control")
 
     # In the tests' own process, chapters share their imports, kernels and orbits.
