@@ -419,9 +419,10 @@ conditions = {
 
 # %% tags=["hide-input"]
 tuned = list(entries.values())[:2]
+usual_runs = 32 if osc == ah.rossler() else 4
 
 
-def peaks_under(runs=32 if osc == ah.rossler() else 4, duration=1e4 / tempo, **condition):
+def peaks_under(runs=usual_runs, duration=1e4 / tempo, **condition):
     """The peak E of each run, with a row for each of the two tuned laws."""
     return np.array([
         [

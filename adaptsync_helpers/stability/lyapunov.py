@@ -98,11 +98,13 @@ def typical_exponents(
 
     def orbit_error(lanes: np.ndarray, substeps: int) -> np.ndarray:
         """What halving the orbit's own step changes, while chaos has not yet parted the two."""
-        steps = max(cycle_steps, _time_together(osc, found, start, BLOCKS * block_steps)) // 4
-        coarse = log_growth(lanes, 2 * substeps, start, [steps] * 4)
-        fine = log_growth(lanes, substeps, start, [2 * steps] * 4, step=found.step / 2)
+        steps = max(cycle_steps, _time_together(osc, found, start, BLOCKS * block_steps)) // 6
+        coarse = log_growth(lanes, 2 * substeps, start, [steps] * 6)
+        fine = log_growth(lanes, substeps, start, [2 * steps] * 6, step=found.step / 2)
         gaps = fine - coarse  # less the first, from before the vector has found its direction
-        return np.abs(gaps - gaps[0]).max(axis=0) / (3 * steps * found.step)
+        if found.kind == "aperiodic":  # a median, since one moment can magnify the error
+            return np.median(np.abs(np.diff(gaps, axis=0)), axis=0) / (steps * found.step)
+        return np.abs(gaps - gaps[0]).max(axis=0) / (5 * steps * found.step)
 
     result, pending, finished = np.full((3, len(xi)), np.nan), np.arange(len(xi)), 0.0
     blocks = [max(_WARM_UP_CYCLES * cycle_steps, 2 * block_steps)] + [block_steps] * BLOCKS

@@ -103,8 +103,11 @@ class _Curve(NamedTuple):
                 is_open = signed.min() < 2 or abs(z[j]) <= 3
             else:  # M crosses, and turns back on the way
                 is_open = (np.maximum.accumulate(signed) - signed).max() > sure - 1
-            if is_open:
-                found.append((float(self.xi[i]), float(self.xi[j])))
+            low, high = self.xi[[i, j]].tolist()
+            around = np.interp([0.99 * low, 1.01 * high], self.xi, z)
+            is_ripple_on_an_end = high < 1.01 * low and around.prod() < -(sure**2)
+            if is_open and not is_ripple_on_an_end:
+                found.append((low, high))
         return found
 
     def ends(self, is_noisy: bool) -> list[tuple[float, float]]:

@@ -132,6 +132,12 @@ def test_what_stays_in_doubt_is_said_and_a_plain_case_takes_no_longer():
     assert durations == {1}
 
 
+@pytest.mark.parametrize("nu", [0.1, 6])
+def test_a_plain_range_raises_no_false_doubt(nu):
+    found = [ah.stable_ranges(ah.rossler(), nu, duration=4e4, seed=seed) for seed in range(3)]
+    assert sum(len(ranges) == 1 and not ranges.notes for ranges in found) >= 2
+
+
 def test_the_errors_of_the_ends_match_the_scatter_over_seeds():
     found = [ah.stable_ranges(ROSSLER, 2, xi_max=10, seed=seed) for seed in range(20)]
     assert np.shape(found) == (20, *found[0].stderr.shape) == (20, 1, 2)
