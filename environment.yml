@@ -7,7 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7
   - joblib>=1.4
   - jupyterlab>=4.2
   - jupytext>=1.16

@@ -5,7 +5,7 @@
 # the receiver has to know how strongly that signal arrives, and in a real channel the strength
 # drifts. So let the receiver estimate it, from the signal alone, and correct its gain as it goes.
 
-# %% tags=["hide-input"] alt="The scheme. A sender's signal passes a drifting link and a gain, and its miss from the receiver's own signal pushes the receiver. An adaptation law compares the two signals and sets the gain."
+# %% alt="The scheme. A sender's signal passes a drifting link and a gain, and its miss from the receiver's own signal pushes the receiver. An adaptation law compares the two signals and sets the gain." tags=["hide-input"]
 try:
     import matplotlib.pyplot as plt
     import numpy as np
@@ -92,7 +92,7 @@ seed = 0
 # later they are back in step. The lower row shows the error $E$: their distance, in standard
 # deviations of the signal.
 
-# %% tags=["hide-input"] alt="The signals of sender and receiver in three stretches of one run, with the error below each. It dies down at the start, flares in a burst, and is small again afterwards."
+# %% alt="The signals of sender and receiver in three stretches of one run, with the error below each. It dies down at the start, flares in a burst, and is small again afterwards." tags=["hide-input"]
 pair, cycle = ah.Network.pair(), ah.attractor(osc).cycle
 gamma, nu = points["B"]
 coarse = {name: 10 * change for name, change in mismatch.items()}
@@ -149,7 +149,7 @@ for name, (gamma, value) in points.items():
     words[name] = ah.regime(osc, gamma, law=dial(value))
     runs[name] = ah.simulate(osc, pair, gamma, law=dial(value), **imperfect)
 
-# %% tags=["hide-input", "overview"] alt="A map of the stable, bubbling and unstable regimes against coupling and forgetting rate, and the error over time at one point of each: small, spiky and large."
+# %% alt="A map of the stable, bubbling and unstable regimes against coupling and forgetting rate, and the error over time at one point of each: small, spiky and large." tags=["hide-input", "overview"]
 fig, axes = plt.subplot_mosaic([["map", name] for name in points], figsize=(8, 4.4))
 axes["map"].legend(handles=plots.regime_map(axes["map"], xi, nu, typical, worst), loc="lower right")
 axes["map"].set(xlabel="coupling ξ", ylabel=dial.label, title="Linear theory")
@@ -191,7 +191,7 @@ check(
 # $\nu$. The dotted line, here and throughout, is $E = 0.1$: the paper's threshold for a burst.
 
 
-# %% tags=["hide-input"] alt="The error over time for the chosen coupling and forgetting rate."
+# %% alt="The error over time for the chosen coupling and forgetting rate." tags=["hide-input"]
 def draw(fig, xi, nu):
     brief = imperfect | {"duration": 1e4 / tempo, "interval": 20 / tempo}
     ax = fig.subplots()

@@ -55,7 +55,7 @@ osc
 pair = ah.Network.pair()  # node 0 sends and node 1 receives
 free = ah.simulate(osc, pair, gamma=0, duration=150 / tempo, displacement=1e-3, seed=seed)
 
-# %% tags=["hide-input"] alt="The attractor, and the signals of two uncoupled copies that start together and part company."
+# %% alt="The attractor, and the signals of two uncoupled copies that start together and part company." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2], figsize=(8, 2.9))
 plots.portrait(left, osc, ah.trajectory(osc, 400 / tempo, seed).x)
 left.set_title("The attractor")
@@ -107,7 +107,7 @@ record = {"duration": duration, "interval": 5 / tempo, "seed": seed}
 steady = ah.simulate(osc, pair, gamma, displacement=1e-3, **record)
 fixed = ah.simulate(osc, pair, gamma, displacement=1e-3, drift=drift, **record)
 
-# %% tags=["hide-input"] alt="With a fixed gain the error dies out on a steady link, and stays large on a drifting one."
+# %% alt="With a fixed gain the error dies out on a steady link, and stays large on a drifting one." tags=["hide-input"]
 fig, ax = plt.subplots(figsize=(8, 2.9))
 plots.error(ax, steady, None, label="steady link")
 plots.error(ax, fixed, None, label="drifting link")
@@ -186,7 +186,7 @@ check(
 # %%
 adaptive = ah.simulate(osc, pair, gamma, law=law, displacement=1e-3, drift=drift, **record)
 
-# %% tags=["hide-input"] alt="The adaptive gain follows the ideal gain, and its error lies well below that of a fixed gain."
+# %% alt="The adaptive gain follows the ideal gain, and its error lies well below that of a fixed gain." tags=["hide-input"]
 fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.2))
 top.plot(adaptive.t, adaptive.sigma[:, 1], color="C2", label="gain σ")
 top.plot(adaptive.t, 1 / drift(adaptive.t), "k--", linewidth=1, label="ideal gain 1/A(t)")
@@ -212,7 +212,7 @@ check("Adaptation cuts the error at least fivefold.", after < before / 5)
 # raise $\nu$? And what does a faster drift do?
 
 
-# %% tags=["hide-input"] alt="The gain and the error over time, for the chosen coupling, forgetting rate and drift."
+# %% alt="The gain and the error over time, for the chosen coupling, forgetting rate and drift." tags=["hide-input"]
 dial = ah.Dial(osc, law, "nu")
 
 
@@ -259,7 +259,7 @@ links = ah.Drift.independent(wheel, amplitude, period, seed)
 run = ah.simulate(osc, wheel, gamma, law=law, drift=links, **record)
 rigid = ah.simulate(osc, wheel, gamma, drift=links, **record)
 
-# %% tags=["hide-input"] alt="Six gains each follow their own ideal value, and the network's error is far smaller than with fixed gains."
+# %% alt="Six gains each follow their own ideal value, and the network's error is far smaller than with fixed gains." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(run.t, run.sigma, linewidth=1.2)
 left.plot(run.t, 1 / run.row_sums, "k--", linewidth=0.6)

@@ -130,7 +130,7 @@ solution = solve_ivp(linearised, real.t[[0, -1]], start, "DOP853", real.t, rtol=
 dx = solution.y[m + 1 + N :].T.reshape(-1, N, m)
 predicted = dx - dx[:, :1]
 
-# %% tags=["hide-input"] alt="The offsets of four nodes from the first, over time. The dots of the linear equation lie on the lines of the nonlinear network."
+# %% alt="The offsets of four nodes from the first, over time. The dots of the linear equation lie on the lines of the nonlinear network." tags=["hide-input"]
 fig, ax = plt.subplots(figsize=(8, 2.9))
 ax.plot(real.t, offsets[:, 1:, 0], linewidth=1)
 ax.set_prop_cycle(None)
@@ -211,7 +211,7 @@ check("For the paper's law, the two derivations agree.", matches_eq_13, "Rössle
 # %%
 alphas, shapes = np.linalg.eig(net.normalized.toarray())
 
-# %% tags=["hide-input"] alt="The network drawn once for each mode, with each node coloured by its share in the eigenvector."
+# %% alt="The network drawn once for each mode, with each node coloured by its share in the eigenvector." tags=["hide-input"]
 graph = nx.from_numpy_array(A)
 fig, axes = plt.subplots(1, min(N, 6), figsize=(8, 1.8))
 for ax, i in zip(axes, np.argsort(-alphas.real), strict=False):
@@ -278,7 +278,7 @@ by_mode = ah.msf(osc, np.outer(curve, 1 - net.eigenvalues), law=law, seed=seed).
 tried = dial.xi_unit * np.geomspace(0.12, 5, 9)
 measured = [ah.growth_rate(osc, net, value, law=law, seed=seed) for value in tried]
 
-# %% tags=["hide-input"] alt="M of each mode against the coupling. The growth rates measured in the whole network lie on the largest of the curves."
+# %% alt="M of each mode against the coupling. The growth rates measured in the whole network lie on the largest of the curves." tags=["hide-input"]
 rates, errors = np.array([(growth.value, growth.stderr) for growth in measured]).T
 fig, ax = plt.subplots()
 ax.plot(curve, by_mode.max(axis=1), color="0.85", linewidth=7, label="largest M")
@@ -316,7 +316,7 @@ check(
 # **Predict first.** The ticks below are the modes of a ring. As $\gamma$ grows they slide to the
 # right together. What happens to them as the ring grows? Can you synchronize every ring?
 
-# %% tags=["hide-input"] alt="M with the ring's modes marked on it, and the error of the simulated ring."
+# %% alt="M with the ring's modes marked on it, and the error of the simulated ring." tags=["hide-input"]
 reference = ah.msf(osc, dial.xi_unit * np.geomspace(0.01, 12, 128), law=law, row_sum=2, seed=seed)
 
 

@@ -87,7 +87,7 @@ path, nu = ah.trajectory(osc, 3000 / tempo, seed), 0.5 * tempo
 couplings = dial.xi_unit * np.array([0, 2, 7])
 estimates = [running_exponent(master_matrix(path, xi, nu), path.t[1]) for xi in couplings]
 
-# %% tags=["hide-input"] alt="Running estimates of M at three couplings settle near the values that the helper gives."
+# %% alt="Running estimates of M at three couplings settle near the values that the helper gives." tags=["hide-input"]
 check = ah.Checker.written_for(
     vars(), osc=ah.rossler(), law=ah.laws.paper(), nus=[None, 0.1, 2, 6], duration=1e4
 )
@@ -159,7 +159,7 @@ plots.table(
 xi = xi_max * np.linspace(0, 1, 160) ** 2  # denser at small ξ, where M changes fastest
 curves = [ah.msf(osc, xi, law=dial(nu), duration=duration, seed=seed) for nu in nus]
 
-# %% tags=["hide-input"] alt="M against the coupling for four schemes. Each curve dips below zero over a range, which moves to the right as the forgetting rate grows."
+# %% alt="M against the coupling for four schemes. Each curve dips below zero over a range, which moves to the right as the forgetting rate grows." tags=["hide-input"]
 names = [dial.describe(nu) for nu in nus]
 fig, (whole, zoom) = plt.subplots(1, 2, width_ratios=[2, 1], sharey=True, figsize=(8, 3.6))
 for m, name in zip(curves, names, strict=True):
@@ -187,7 +187,7 @@ plt.show()
 xi, nu = xi_max * np.linspace(0, 1, 72) ** 1.5, nu_max * np.linspace(0.01, 1, 36)
 plane = ah.msf(osc, xi, law=dial(nu[:, None]), duration=duration, seed=seed)
 
-# %% tags=["hide-input", "paper:figure2"] alt="M over the plane of coupling and forgetting rate. The stable region is a band that leans to the right and widens."
+# %% alt="M over the plane of coupling and forgetting rate. The stable region is a band that leans to the right and widens." tags=["hide-input", "paper:figure2"]
 figure2_data = dict(**{dial.name: nu[:, None]}, xi=xi, M=plane.value, M_stderr=plane.stderr)
 
 fig, ax = plt.subplots(figsize=(8, 4))
@@ -205,7 +205,7 @@ plt.show()
 # **Predict first.** The stable range widens as $\nu$ grows. Does the *ratio* of its ends grow too?
 # The axis below is logarithmic, so that equal ratios look equally wide.
 
-# %% tags=["hide-input"] alt="M against the coupling on a logarithmic axis, for the chosen forgetting rate and without adaptation."
+# %% alt="M against the coupling on a logarithmic axis, for the chosen forgetting rate and without adaptation." tags=["hide-input"]
 grid = dial.xi_unit * np.geomspace(0.05, 50, 96)
 fixed_gain = ah.msf(osc, grid, duration=duration, seed=seed)
 
@@ -295,7 +295,7 @@ onset = next((low for low, _ in ranges[0] if low > 0), dial.xi_unit)  # ξ⁻ wi
 narrow = onset * np.linspace(0.85, 1.9, 16)
 close = [ah.msf(osc, narrow, law=dial(nu), duration=50 * duration, seed=seed) for nu in slow]
 
-# %% tags=["hide-input"] alt="M for ever longer memories. The dip flattens towards zero, and its lower end stays to the right of that without adaptation."
+# %% alt="M for ever longer memories. The dip flattens towards zero, and its lower end stays to the right of that without adaptation." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 lower_ends = {}
 for nu, whole, part in zip(slow, overall, close, strict=True):

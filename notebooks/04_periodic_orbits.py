@@ -42,7 +42,7 @@ axis = osc.states.index(state)
 along, across = np.argsort(-np.ptp(hits.x, axis=0))[:2]  # the states that vary most on the section
 v, name = hits.x[:, along], osc.states[along]
 
-# %% tags=["hide-input"] alt="The attractor with its piercings of the section marked. Within the section they fall on a thin curve."
+# %% alt="The attractor with its piercings of the section marked. Within the section they fall on a thin curve." tags=["hide-input"]
 check = ah.Checker.written_for(
     vars(), osc=ah.rossler(), law=ah.laws.paper(), max_period=4, nus=[None, 0.1, 2, 6]
 )
@@ -72,7 +72,7 @@ def diagonal_crossings(n):
     return order[:-1][changes_side & is_close]
 
 
-# %% tags=["hide-input"] alt="The first, second and fourth iterates of the return map, with their crossings of the diagonal marked."
+# %% alt="The first, second and fourth iterates of the return map, with their crossings of the diagonal marked." tags=["hide-input"]
 is_periodic = len(np.unique(np.round(v[-500:] / np.ptp(path[:, along]), 3))) < 20
 is_a_map = np.abs(np.diff(v[1:][np.argsort(v[:-1])])).sum() < 20 * np.ptp(v) and not is_periodic
 if is_periodic:
@@ -138,7 +138,7 @@ check.always(
 # within the attractor, is stretched in one circuit. A typical run is thrown off at the rate
 # $\lambda = \ln|\mu|/T$, so it lingers longest near a long orbit with a small multiplier.
 
-# %% tags=["hide-input"] alt="Each periodic orbit drawn over the attractor, with its length and its multiplier."
+# %% alt="Each periodic orbit drawn over the attractor, with its length and its multiplier." tags=["hide-input"]
 shown, backdrop = orbits[:12], ah.trajectory(osc, 250 / tempo, seed).x
 rows = -(-len(shown) // 4)
 fig, axes = plt.subplots(rows, 4, figsize=(8, 2.1 * rows), sharex=True, sharey=True)
@@ -207,7 +207,7 @@ check.always(
 # **Predict first.** Is the worst orbit the same one for every $\xi$? Is it the one with the largest
 # multiplier? Then raise $\nu$ slowly past 1, and watch the blue range.
 
-# %% tags=["hide-input"] alt="M on each periodic orbit and on a typical orbit, for the chosen forgetting rate."
+# %% alt="M on each periodic orbit and on a typical orbit, for the chosen forgetting rate." tags=["hide-input"]
 sets = ah.invariant_sets(osc, max_period)
 grid = dial.xi_unit * np.linspace(0, 10, 64)
 
@@ -247,7 +247,7 @@ long_run = {"duration": 5e4 / tempo, "seed": seed}
 on_average = [ah.stable_ranges(osc, law=dial(nu), **long_run) for nu in nus]
 high_quality = [ah.stable_ranges(osc, law=dial(nu), orbits=sets) for nu in nus]
 
-# %% tags=["hide-input", "paper:figure1"] alt="M for a typical orbit and for the worst periodic orbit, for four schemes. The high-quality range is narrower than the stable one, and absent in one panel."
+# %% alt="M for a typical orbit and for the worst periodic orbit, for four schemes. The high-quality range is narrower than the stable one, and absent in one panel." tags=["hide-input", "paper:figure1"]
 xi, rows, ratios, figure1_data = xi_max * np.linspace(0, 1, 160) ** 2, [], [], []
 fig, axes = plt.subplots(-(-len(nus) // 2), 2, figsize=(8, 5.2), sharey=True)
 for ax, nu, typical, worst in zip(axes.flat, nus, on_average, high_quality, strict=False):

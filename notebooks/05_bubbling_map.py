@@ -122,7 +122,7 @@ gammas, rates = xi_max * (1 - rng.random(count)), nu_max * (1 - rng.random(count
 long = {"duration": duration, "seed": seed, "cache": full}
 found = ah.classify(osc, gammas, law=dial(rates), **long, **protocol)
 
-# %% tags=["hide-input", "paper:figure3ab"] alt="The three regimes as tints in the plane of coupling and forgetting rate, with simulated points on top. Nearly every symbol matches its tint."
+# %% alt="The three regimes as tints in the plane of coupling and forgetting rate, with simulated points on top. Nearly every symbol matches its tint." tags=["hide-input", "paper:figure3ab"]
 unstable = found.labels == "unstable"
 print(f"{unstable.sum()} points are unstable; {found.diverged[unstable].sum()} of them diverged.")
 figure3ab_map = dict(
@@ -186,7 +186,7 @@ chosen = np.concatenate([undisputed, disputed])
 unstopped = {"mismatch": {parameter: mismatch}, "threshold": 2.0, "duration": duration}
 peaks = ah.classify(osc, gammas[chosen], law=dial(rates[chosen]), **unstopped).peak_error
 
-# %% tags=["hide-input"] alt="The largest error against the worst orbit's M. The disputed points lie close to the threshold."
+# %% alt="The largest error against the worst orbit's M. The disputed points lie close to the threshold." tags=["hide-input"]
 fig, ax = plt.subplots()
 if len(chosen):
     exponents = ah.msf(osc, gammas[chosen], law=dial(rates[chosen]), orbits=sets).value
@@ -240,7 +240,7 @@ response = ah.mismatch_response(
 )
 observed = ah.classify(osc, gammas[stable], law=there, **unstopped).peak_error.clip(max=10)
 
-# %% tags=["hide-input"] alt="The largest simulated error against the predicted one, at the stable points. Most lie near the diagonal."
+# %% alt="The largest simulated error against the predicted one, at the stable points. Most lie near the diagonal." tags=["hide-input"]
 fig, ax = plt.subplots()
 diagonal = [threshold / 10, 5 * threshold]
 ax.plot(diagonal, diagonal, color="0.7", linewidth=1, label="prediction exact")
@@ -326,7 +326,7 @@ high_quality = [ah.stable_ranges(osc, law=dial(cut), orbits=sets) for cut in cut
 s_t = np.array([ah.synchronizability(ranges) for ranges in on_average])
 s_p = np.array([ah.synchronizability(ranges) for ranges in high_quality])
 
-# %% tags=["hide-input", "paper:figure3c"] alt="Both synchronizability ratios against the forgetting rate. They fall as it grows, and the high-quality ratio has a gap."
+# %% alt="Both synchronizability ratios against the forgetting rate. They fall as it grows, and the high-quality ratio has a gap." tags=["hide-input", "paper:figure3c"]
 figure3c_data = dict(**{dial.name: cuts}, s_t=s_t, s_p=s_p)
 ratios = np.array([s_t, s_p])
 top = 1.5 * np.max(ratios[np.isfinite(ratios)], initial=30)
@@ -411,7 +411,7 @@ plots.table(header + [f"stable ξ, {dial.describe(cut)}" for cut in values], tab
 # **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come,
 # and will the same orbit be to blame on both sides of the blue strip?
 
-# %% tags=["hide-input"] alt="Your point on the map, the error of a mismatched pair there, and the worst periodic orbit."
+# %% alt="Your point on the map, the error of a mismatched pair there, and the worst periodic orbit." tags=["hide-input"]
 backdrop = ah.trajectory(osc, 150 / tempo, seed).x
 
 

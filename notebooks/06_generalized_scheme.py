@@ -101,7 +101,7 @@ growths = {
     for name, rule in rules.items()
 }
 
-# %% tags=["hide-input"] alt="Two functions Q with the same slope at 1, and their simulated growth rates, which both lie on one curve of M."
+# %% alt="Two functions Q with the same slope at 1, and their simulated growth rates, which both lie on one curve of M." tags=["hide-input"]
 curve = dial.xi_unit * np.geomspace(0.08, 11, 64)
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2])
 plots.msf_curve(
@@ -141,7 +141,7 @@ def exponents(nu, orbits):
     return ah.msf(osc, xi[:, None], nu, phi, seed=seed, orbits=orbits, cache=full).value
 
 
-# %% tags=["hide-input", "paper:figure5"] alt="The stable range of coupling against phi, for three forgetting rates, on a typical and on the worst orbit."
+# %% alt="The stable range of coupling against phi, for three forgetting rates, on a typical and on the worst orbit." tags=["hide-input", "paper:figure5"]
 effort, figure5_data, figure5_no_adaptation = "full run" if full else "quick run", [], []
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 4))
 for ax, orbits, kind in zip(axes, (None, sets), ("typical", "worst"), strict=True):
@@ -226,7 +226,7 @@ print("The stable ranges at φ = 2:", ah.stable_ranges(osc, nu, phi=2) or "none"
 #
 # Beyond $\phi = 2$ the gain learns backwards.
 
-# %% tags=["hide-input"] alt="M against the coupling for phi just below, at and above 2. It changes sign with phi minus 2."
+# %% alt="M against the coupling for phi just below, at and above 2. It changes sign with phi minus 2." tags=["hide-input"]
 grid = dial.xi_unit * np.linspace(0, 6, 61)
 fig, axes = plt.subplots(1, 2, sharey=True)
 for ax, value in zip(axes, nus, strict=False):
@@ -280,7 +280,7 @@ def mean_lag(phi):
 
 lags = np.array([mean_lag(each) for each in choices])
 
-# %% tags=["hide-input"] alt="As phi rises towards 2, the synchronizability rises, and so does the gain's error under drift."
+# %% alt="As phi rises towards 2, the synchronizability rises, and so does the gain's error under drift." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 2.9))
 if np.isfinite(ratios).any():
     left.plot(choices, ratios, "o-")
@@ -307,7 +307,7 @@ check(
 # $(2-\phi)\nu$. Start from $\phi = 1$. If you move to $\phi = 1.5$ and double $\nu$, what should
 # happen to the two panels?
 
-# %% tags=["hide-input"] alt="M against the coupling, and the gain under drift, for the chosen phi and forgetting rate."
+# %% alt="M against the coupling, and the gain under drift, for the chosen phi and forgetting rate." tags=["hide-input"]
 grid = dial.xi_unit * np.geomspace(0.08, 30, 64)
 
 

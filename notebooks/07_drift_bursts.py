@@ -80,7 +80,7 @@ run = mismatched_run(mismatch, 0, interval=cycle / 32)
 above = run.t[run.error > threshold]
 starts = above[np.diff(above, prepend=-np.inf) > lull]
 
-# %% tags=["hide-input", "paper:figure4"] alt="The error over a long run, with rare spikes. As the largest grows the receiver retraces one closed curve, and between bursts it covers the attractor."
+# %% alt="The error over a long run, with rare spikes. As the largest grows the receiver retraces one closed curve, and between bursts it covers the attractor." tags=["hide-input", "paper:figure4"]
 if len(starts):
     check.always(
         f"This plain rule and ah.find_bursts find the same {len(starts)} bursts.",
@@ -132,7 +132,7 @@ plt.show()
 # sender falls in with it and keeps to it, and meanwhile the receiver is pried away. Once the sender
 # has left, the gap closes.
 
-# %% tags=["hide-input"] alt="An animation in phase space. The sender follows the worst periodic orbit while the receiver drifts off it and the error grows, and then the two lock again."
+# %% alt="An animation in phase space. The sender follows the worst periodic orbit while the receiver drifts off it and the error grows, and then the two lock again." tags=["hide-input"]
 orbits = ah.periodic_orbits(osc)
 exponents = ah.msf(osc, burst_point[0], law=dial(burst_point[1]), orbits=orbits)
 culprit = orbits[exponents.worst]
@@ -213,7 +213,7 @@ for number in range(4 * repeats):
     before_bursts += [nearest_orbit(points[end - 8 : end]) for end in ends if end >= 8]
     anytime += [nearest_orbit(points[end - 8 : end]) for end in range(8, len(times), 200)]
 
-# %% tags=["hide-input"] alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with the largest M."
+# %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with the largest M." tags=["hide-input"]
 shares = [
     np.bincount(np.array(found, dtype=int), minlength=len(orbits)) / max(len(found), 1)
     for found in (before_bursts, anytime)
@@ -275,7 +275,7 @@ for size, count in zip(sizes, counts, strict=True):
 instability = np.log(abs(culprit.multiplier)) / culprit.period  # λ
 predicted = instability / exponents.value
 
-# %% tags=["hide-input"] alt="The waits between bursts follow an exponential, and the burst rate rises as a power of the mismatch."
+# %% alt="The waits between bursts follow an exponential, and the burst rate rises as a power of the mismatch." tags=["hide-input"]
 totals = np.array([sum(map(len, group)) for group in found])
 exposure = np.array([sum(bursts.exposure for bursts in group) for group in found])
 ample = np.abs(totals - 400).argmin()  # enough bursts for a histogram, yet well apart
@@ -347,7 +347,7 @@ noisy = {
     "comparison point": run_at(good_point, duration=duration / 5, **options),
 }
 
-# %% tags=["hide-input"] alt="Under noise the error has spikes at the bubbling point, and stays low at the comparison point."
+# %% alt="Under noise the error has spikes at the bubbling point, and stays low at the comparison point." tags=["hide-input"]
 step = noisy["comparison point"].step / 5
 finer = run_at(good_point, duration=duration / 20, step=step, **options)
 fig, ax = plt.subplots(figsize=(8, 2.7))
@@ -384,7 +384,7 @@ cases = {
 options = {"duration": 20 * drift.period, "interval": 10 / tempo}
 shown = [run_at(point, drift=link, **options) for point, link in cases.values()]
 
-# %% tags=["hide-input", "paper:figure6"] alt="The error over time in four cases: drift at the bubbling point, no drift, drift at the comparison point, and drift with no adaptation."
+# %% alt="The error over time in four cases: drift at the bubbling point, no drift, drift at the comparison point, and drift with no adaptation." tags=["hide-input", "paper:figure6"]
 fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(8, 4.4))
 for ax, title, run in zip(axes.flat, cases, shown, strict=True):
     plots.error(ax, run, threshold, log=False, linewidth=0.6)
@@ -413,7 +413,7 @@ def half_period_peaks(point, number):
     return peaks[: lost + 1].clip(max=10)
 
 
-# %% tags=["hide-input"] alt="The share of half periods whose peak error passes a given height. The comparison point ends in a cliff, and the other two have long tails."
+# %% alt="The share of half periods whose peak error passes a given height. The comparison point ends in a cliff, and the other two have long tails." tags=["hide-input"]
 fig, ax = plt.subplots(figsize=(8, 2.9))
 tails, neighbour = [], (1.25 * drift_point[0], drift_point[1])
 for point, dashes in (drift_point, "-"), (neighbour, "--"), (good_point, "-"):
@@ -450,7 +450,7 @@ check("Deep in the high-quality region there are none.", tails[2] == 0)
 # bursts? Then lower $\nu$ into the high-quality region.
 
 
-# %% tags=["hide-input"] alt="The error over time for the chosen forgetting rate and drift."
+# %% alt="The error over time for the chosen forgetting rate and drift." tags=["hide-input"]
 def draw(fig, nu, period, amplitude):
     link = ah.Drift(amplitude, period)
     run = run_at((drift_point[0], nu), drift=link, duration=1e4 / tempo, interval=20 / tempo)
@@ -489,7 +489,7 @@ episodes = [ah.find_bursts(run, 1.0, lull) for run in long_runs]
 longest = np.array([np.max(found.end - found.start, initial=0) for found in episodes])
 captured = longest >= 2 * drift.period
 
-# %% tags=["hide-input"] alt="One row for each long run, shaded by its error. Several rows have long dark bars, where the receiver is captured."
+# %% alt="One row for each long run, shaded by its error. Several rows have long dark bars, where the receiver is captured." tags=["hide-input"]
 at_the_end = sum(found.unfinished for found in episodes)
 fig, ax = plt.subplots(figsize=(8, 3.2))
 errors = np.array([np.minimum(run.error, 3) for run in long_runs])

@@ -178,7 +178,7 @@ claim(
 # the runs, and see whether they reach the paper's value.
 
 
-# %% tags=["hide-input"] alt="Estimates of the ratio from eight orbits, beside our long runs and the paper's value."
+# %% alt="Estimates of the ratio from eight orbits, beside our long runs and the paper's value." tags=["hide-input"]
 def draw(fig, duration):
     xi = np.concatenate([np.linspace(0.02, 0.4, 12), np.linspace(4.2, 4.8, 4)])
     curves = [ah.msf(osc, xi, duration=duration, seed=seed + s).value for s in range(8)]

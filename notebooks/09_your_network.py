@@ -84,7 +84,7 @@ plots.table(["stable γ, by hand", "from assess"], [(by_hand, found.typical)])
 # colour move apart when it grows. Beside the graph, the whole spectrum lies on the stability region
 # of the complex $\xi$ plane, at the recommended $\gamma$.
 
-# %% tags=["hide-input"] alt="The karate club, with its two factions in opposite colours. Beside it, the club's modes lie in the stable region, and the slowest is in the bubbling strip."
+# %% alt="The karate club, with its two factions in opposite colours. Beside it, the club's modes lie in the stable region, and the slowest is in the bubbling strip." tags=["hide-input"]
 x, y = dial.xi_unit * 6 * np.linspace(0, 1, 48) ** 1.5, dial.xi_unit * np.linspace(0, 3, 25)
 typical = ah.msf(osc, x + 1j * y[:, None], law=law, seed=seed)
 worst = ah.msf(osc, x + 1j * y[:, None], law=law, orbits=sets)
@@ -132,7 +132,7 @@ for graph in nx.path_graph(12), two_bosses:
 # recommended $\gamma$, at half the least stable $\gamma$, and at one and a half times the greatest.
 # Every node starts a millionth of the attractor's size away from the others.
 
-# %% tags=["hide-input"] alt="For three networks, the error falls to round-off at the recommended coupling, and grows when the coupling is too weak or too strong."
+# %% alt="For three networks, the error falls to round-off at the recommended coupling, and grows when the coupling is too weak or too strong." tags=["hide-input"]
 led = nx.DiGraph(nx.grid_2d_graph(2, 3))
 led.add_edges_from(("maestro", node) for node in [(0, 0), (1, 2)])
 examples = {
@@ -187,7 +187,7 @@ check(f"All {len(outcomes)} runs do as predicted.", outcomes, needs="a network t
 # long can a one-way ring be?
 
 
-# %% tags=["hide-input"] alt="The modes of a one-way ring on the stability region, and the error of the simulated ring."
+# %% alt="The modes of a one-way ring on the stability region, and the error of the simulated ring." tags=["hide-input"]
 def one_way_ring(size):
     return ah.Network(nx.cycle_graph(size, nx.DiGraph))
 
@@ -221,7 +221,7 @@ for ring in map(one_way_ring, sizes):
     predicted.append(ah.msf(osc, gamma * modes, law=law, duration=5e4 / tempo).value.max())
     measured.append(ah.growth_rate(osc, ring, gamma, law=law, seed=seed))
 
-# %% tags=["hide-input"] alt="The growth rate rises with the size of the ring and crosses zero. The simulated rates lie on the predicted curve."
+# %% alt="The growth rate rises with the size of the ring and crosses zero. The simulated rates lie on the predicted curve." tags=["hide-input"]
 rates, errors = np.array([(growth.value, growth.stderr) for growth in measured]).T
 fig, ax = plt.subplots(figsize=(8, 2.9))
 ax.plot(sizes, predicted, color="0.6", label="predicted")
@@ -259,7 +259,7 @@ def best_for(period):
     return ah.tune(osc, nx.cycle_graph(6), period, law=grid, tolerance=0.05, orbits=sets, seed=seed)
 
 
-# %% tags=["hide-input"] alt="Mean error against the forgetting rate for three values of φ, under a fast and a slow drift. Under the slow drift more settings meet the tolerance."
+# %% alt="Mean error against the forgetting rate for three values of φ, under a fast and a slow drift. Under the slow drift more settings meet the tolerance." tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 3.8))
 choices, values = [], grid.parameters[dial.name]
 for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
@@ -317,7 +317,7 @@ towns
 # top of this chapter.
 
 
-# %% tags=["hide-input"] alt="The modes of the uploaded network on the stability region."
+# %% alt="The modes of the uploaded network on the stability region." tags=["hide-input"]
 def report(network):
     return ah.assess(osc, usable(network.largest_component()), law=law, seed=seed)
 

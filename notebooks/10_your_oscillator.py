@@ -42,7 +42,7 @@ seed = 0
 found, sets = ah.attractor(osc), ah.invariant_sets(osc, max_period)
 display(osc, found)
 
-# %% tags=["hide-input"] alt="The circuit's attractor, and its short periodic orbits drawn over it."
+# %% alt="The circuit's attractor, and its short periodic orbits drawn over it." tags=["hide-input"]
 equations = str(osc.rates[-1]), *osc.parameters.values(), str(osc.output), *osc.Gamma
 original = "speed*(-damping*z + gain*tanh(x) - x - y)", 0.19, 2, 1000, "x", 1, 0, 0
 check = ah.Checker.written_for(vars(), equations=original, law=ah.laws.paper())
@@ -77,7 +77,7 @@ worst = ah.msf(osc, xi, law=dial(nu[:, None]), orbits=sets)
 gammas, rates = (1 - np.random.default_rng(seed).random((2, 64))) * [[xi_max], [nu_max]]
 simulated = ah.classify(osc, gammas, law=dial(rates), duration=found.duration, seed=seed).labels
 
-# %% tags=["hide-input"] alt="M for the typical and the worst orbit, and the map of regimes with simulated points on it."
+# %% alt="M for the typical and the worst orbit, and the map of regimes with simulated points on it." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6))
 curves = ah.msf(osc, xi, seed=seed), ah.msf(osc, xi, orbits=sets)
 for curve, name in zip(curves, ("typical orbit", "worst orbit"), strict=True):
@@ -106,7 +106,7 @@ check("Nine in ten agree on whether it synchronizes.", lambda: same_side.mean() 
 # **Predict first.** Move $\xi$ across the map's borders. How does the error of a slightly
 # mismatched receiver look on each side?
 
-# %% tags=["hide-input"] alt="A point on the map, and the error of a simulated receiver there."
+# %% alt="A point on the map, and the error of a simulated receiver there." tags=["hide-input"]
 imperfection = {"mismatch": dict.fromkeys(osc.mismatchable[:1], 1e-3), "displacement": 1e-4}
 
 
@@ -163,7 +163,7 @@ shaken = ah.Oscillator(pendulum, start=(0.5, 0.1), output="omega", drive="omega"
 snapshots = ah.piercings(shaken, 4000)  # the state once in each period of the force
 swings = ah.periodic_orbits(shaken, max_period=1)
 
-# %% tags=["hide-input"] alt="The pendulum's stroboscopic section is a folded curve with the orbits of period 1 on it. M is negative over a range of couplings, but never on the worst orbit."
+# %% alt="The pendulum's stroboscopic section is a folded curve with the orbits of period 1 on it. M is negative over a range of couplings, but never on the worst orbit." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(*snapshots.x[:, :2].T, ".", color="0.5", markersize=1)
 left.plot(*np.array([orbit.points[0, :2] for orbit in swings]).T, "o", color="C1")
@@ -219,7 +219,7 @@ plots.table(header, rows.values())
 # The choice of output and drive matters more than any other. Here are all nine for Lorenz. Each is
 # a new set of equations, so the first run takes a while to compile them.
 
-# %% tags=["hide-input"] alt="Nine panels of M against coupling for Lorenz, one for each choice of output and drive."
+# %% alt="Nine panels of M against coupling for Lorenz, one for each choice of output and drive." tags=["hide-input"]
 lorenz, couplings = ah.lorenz(), np.geomspace(0.5, 100, 48)
 fig, axes = plt.subplots(3, 3, sharex=True, sharey=True, figsize=(8, 5.6))
 for row, drive in zip(axes, lorenz.states, strict=True):
@@ -258,7 +258,7 @@ hyper = ah.Oscillator(
     drive=(cos, 0, sin, 0),
 )
 
-# %% tags=["hide-input"] alt="The hyperchaotic attractor. M dips below zero with a fixed gain but not with adaptation, and a simulated pair agrees."
+# %% alt="The hyperchaotic attractor. M dips below zero with a fixed gain but not with adaptation, and a simulated pair agrees." tags=["hide-input"]
 fig, (left, middle, right) = plt.subplots(1, 3, figsize=(8, 2.9))
 plots.portrait(left, hyper, ah.trajectory(hyper, 600, seed).x)
 left.set_title("The attractor")

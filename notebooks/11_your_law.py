@@ -76,7 +76,7 @@ def exponents(osc, law):
 
 yours, papers = exponents(osc, dial(nu)), exponents(osc, ah.laws.paper(4 * tempo * steps))
 
-# %% tags=["hide-input"] alt="Two maps of the stable, bubbling and unstable regimes, for the power ratio and for the paper's law. They look the same."
+# %% alt="Two maps of the stable, bubbling and unstable regimes, for the power ratio and for the paper's law. They look the same." tags=["hide-input"]
 check = ah.Checker.written_for(
     vars(), osc=ah.rossler(), law=ah.laws.power_ratio(), drift=ah.Drift(0.2, 1000)
 )
@@ -121,7 +121,7 @@ gamma, rate = papers_dial.example("bubbling", 2 * dial.xi_unit, 1.5 * tempo)
 rivals = {"the paper's": ah.laws.paper(rate), "yours": dial(rate / tempo * dial.unit)}
 fates = ah.compare(osc, pair, rivals, drift, gamma=gamma, runs=12, seed=seed)
 
-# %% tags=["hide-input"] alt="The two laws have the same stable range, but the paper's has far larger errors."
+# %% alt="The two laws have the same stable range, but the paper's has far larger errors." tags=["hide-input"]
 display(fates)
 check("The paper's law is captured in some runs.", fates.captured[0].any())
 check("Yours bursts too.", fates.bursts[1].any())
@@ -138,7 +138,7 @@ knocked = {
     for name, rival in rivals.items()
 }
 
-# %% tags=["hide-input"] alt="The gain over time in sixteen runs of each law. Under the paper's law many fall towards zero and stay there. Under the power ratio all return to the right value."
+# %% alt="The gain over time in sixteen runs of each law. Under the paper's law many fall towards zero and stay there. Under the power ratio all return to the right value." tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 2.9))
 back = []
 for ax, (name, runs) in zip(axes, knocked.items(), strict=True):
@@ -173,7 +173,7 @@ check("Under yours they all come back.", back[1])
 # the paper's. If you make $\eta$ four times smaller, which way does the curve move, and how far?
 # Can any $\eta$ make it dip well below zero all the way from $k = 1$ to $k = 20$?
 
-# %% tags=["hide-input"] alt="M against the row sum. It is flat for the paper's law. For the gradient law it is near zero at small k, dips, and turns positive at large k."
+# %% alt="M against the row sum. It is flat for the paper's law. For the gradient law it is near zero at small k, dips, and turns positive at large k." tags=["hide-input"]
 good_gamma, good_nu = papers_dial.example("stable", 2 * dial.xi_unit, 0.3 * tempo)
 power = np.mean(osc.H(ah.trajectory(osc, 1000 / tempo).x) ** 2)
 level, gradient = ah.msf(osc, good_gamma, good_nu, seed=seed).value, ah.laws.gradient()
@@ -263,7 +263,7 @@ def largest_M(run):
     return ah.msf(osc, dial.xi_unit * modes, seed=seed).value.max()
 
 
-# %% tags=["hide-input"] alt="The gains rise and then freeze. On logarithmic axes the final gains fall with the degree, with slopes on either side of minus one half."
+# %% alt="The gains rise and then freeze. On logarithmic axes the final gains fall with the degree, with slopes on either side of minus one half." tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 rows, thetas, verdicts = [], [], []
 for colour, (rate, run) in zip(("C0", "C1", "C2"), frozen.items(), strict=True):
@@ -321,7 +321,7 @@ names = [name for name in osc.states if name not in osc.angles][:2]
 both = osc.replace(output=names, drive=names)
 with_two = exponents(both, dial(nu))
 
-# %% tags=["hide-input"] alt="The map with one signal has a band of forgetting rates with no stable region. With two signals the band is gone, and the stable region has no right-hand edge."
+# %% alt="The map with one signal has a band of forgetting rates with no stable region. With two signals the band is gone, and the stable region has no right-hand edge." tags=["hide-input"]
 if both.signals < 2:
     print("An angle makes no steady signal, so this oscillator has only one to send.")
 panels = {"One signal": (nu, dial.symbol, yours), "Two signals": (nu, dial.symbol, with_two)}
@@ -385,7 +385,7 @@ entries = {
 gammas = [4.3 * dial.xi_unit, 2.56 * dial.xi_unit, good_gamma]
 contest = ah.compare(osc, pair, entries, drift, gamma=gammas, runs=12, seed=seed)
 
-# %% tags=["hide-input"] alt="The tracker runs inside its high-quality range, and has by far the smallest mean and peak errors."
+# %% alt="The tracker runs inside its high-quality range, and has by far the smallest mean and peak errors." tags=["hide-input"]
 if osc != ah.rossler():
     print("Both sides were tuned for the paper's oscillator, and are only rescaled for yours.")
 display(contest)

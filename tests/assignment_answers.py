@@ -178,7 +178,7 @@ SLIPS = {
         ("np.abs(sender - receiver).mean() / sender.std()", "run.error.mean()", "holds peaks"),
     ],
     ("05", "design"): [
-        ("shares * rates**2", "0.03 * shares * rates**2", "it may bubble"),
+        ("rates[is_safe], kappas[is_safe]", "rates.flat, kappas.flat", "it may bubble"),
         ("np.linspace(0.2, 0.5, 7)", "np.linspace(0.2, 0.25, 2)", "it lags"),
         ('spec["gamma"]) < -margin', "2.7) < -margin", "it may bubble"),
     ],
@@ -224,7 +224,7 @@ def transverse_eigenvalues(A):
 """),
     ("05", "design", "tracker", """
 def design(spec):
-    rate, kappa = (0.24, 0.155) if spec["gamma"] < 1 else (0.5, 0.625)
+    rate, kappa = (0.24, 0.155) if spec["gamma"] < 1 else (0.4, 0.4)
     return ah.laws.tracker(0.1, 2 - 10 * rate, kappa)
 """),
 ]  # fmt: skip

@@ -26,13 +26,12 @@ OSCILLATORS = [
 LAWS = ["ah.laws.power_ratio(0.3)", "ah.laws.gradient(0.002)", "ah.laws.fixed()"]
 QUICK_OSCILLATORS = [
     *product(TAUGHT, ["ah.rossler(c=4.0)"]),
-    *product(["02", "04", "06"], ["ah.lorenz()"]),
-    *product(["01", "07"], ["ah.chua()"]),
+    ("01", "ah.chua()"),
+    ("02", "ah.lorenz()"),
     ("03", "ah.rossler(c=9.0)"),
     ("04", "ah.duffing()"),
-    ("05", "ah.rossler(c=5.7)"),
 ]
-QUICK_LAWS = [*product(["03", "05"], LAWS[1:2]), ("07", LAWS[0])]
+QUICK_LAWS = [("03", LAWS[1]), ("07", LAWS[0])]
 NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
     "$s_p$ without adaptation": "not reproduced",

@@ -1,6 +1,7 @@
 import base64
 import datetime
 import threading
+import types
 
 import matplotlib.pyplot as plt
 import pytest
@@ -71,6 +72,14 @@ def test_an_ambiguous_upload_is_settled_by_the_menu():
     assert "layout=" in status.value and report.value == ""
     layout.value = "edges"
     assert status.value == "" and "3 nodes" in report.value and "&lt;i&gt;.txt" in report.value
+
+
+def test_an_upload_in_the_form_of_ipywidgets_7_is_read():
+    control = controls.upload(lambda net: ah.assess(ah.rossler(), net))
+    file = {"metadata": {}, "content": b"source,target\na,b\nb,c\n"}
+    control._button = types.SimpleNamespace(value={"path.csv": file})
+    control._update(None)
+    assert "3 nodes" in control.children[-1].value
 
 
 def test_outside_jupyter_a_solution_just_runs(capsys):

@@ -15,7 +15,10 @@ def period_of(function, start):
     return orbit.period
 
 
-@pytest.mark.parametrize(("mu", "duration"), [(10, None), (10, 2e5), (1, 2e5), (30, 1e5)])
+LONG_AND_STIFF = [pytest.param(*case, marks=pytest.mark.slow) for case in [(10, 2e5), (30, 1e5)]]
+
+
+@pytest.mark.parametrize(("mu", "duration"), [(10, None), (1, 2e5), *LONG_AND_STIFF])
 def test_a_true_zero_gets_no_sign(mu, duration):
     osc = ah.Oscillator(van_der_pol, (2, 0)).replace(mu=mu)
     assert ah.regime(osc, 0, duration=duration) == "marginal"

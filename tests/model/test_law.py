@@ -16,7 +16,7 @@ def test_signals_come_first_then_states_then_parameters():
     law = LEAST_SQUARES
     assert (law.name, law.states, law.parameters) == ("least_squares", ("p", "q"), {"nu": 1.0})
     assert repr(law) == "least_squares(nu=1)" and law.start.tolist() == [1, 1]
-    assert r"\dot{q} &= - \nu q + r^{2}" in law._repr_latex_()
+    assert r"\dot{q} &= - \nu\,q + r^{2}" in law._repr_latex_()
 
 
 def test_replace_makes_a_copy_and_takes_arrays():

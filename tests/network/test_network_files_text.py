@@ -184,7 +184,7 @@ def test_the_summary_tells_how_the_file_was_understood():
     summary = Network.read(text.encode("utf-16"), name="x.csv").summary
     for fact in ["4 undirected links", "x.csv", "edge list", "utf-16", "semicolons", "header"]:
         assert fact in summary
-    for fact in ["1 row above", "decimal commas", "1 repeated edge", "directed=True"]:
+    for fact in ["1 row outside", "decimal commas", "1 repeated edge", "directed=True"]:
         assert fact in summary
 
 

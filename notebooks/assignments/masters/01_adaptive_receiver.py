@@ -37,9 +37,9 @@ def exact(t: np.ndarray, *setting: float) -> np.ndarray:
     return solve_ivp(pair, (0, t[-1]), start, t_eval=t, args=setting, rtol=1e-9, atol=1e-9).y[3:]
 
 
-def cold_start(A: float, gamma: float, nu: float, power: int = 1) -> float:
+def cold_start(A: float, gamma: float, nu: float, power: int = 1, first: int = 0) -> float:
     *_, p, q = exact(np.linspace(0, 60, 1201), gamma, nu, A)
-    return float(np.abs((p / q) ** power * A - 1).mean())
+    return float(np.abs((p / q) ** power * A - 1)[first:].mean())
 
 
 # Settings (A, gamma, nu) that only the hidden tests use: a weak channel and a strong one.
@@ -56,6 +56,7 @@ DRAWN = {
     "paths": [(A, g, n, exact(moments, g, n, A).T.round(5).tolist()) for A, g, n in (weak, strong)],
     "example": round(cold_start(0.8, 1.5, 0.5), 4),
     "upside_down": round(cold_start(0.8, 1.5, 0.5, power=-1), 4),
+    "at_the_end": round(cold_start(0.8, 1.5, 0.5, first=-1), 4),
     "cold_starts": [(*setting, cold_start(*setting)) for setting in (weak, strong)],
     "messages": [(mixed, weak[0] + 0.1), ([int(rng.integers(2))] * 3, strong[0])],
 }
@@ -356,7 +357,7 @@ def test_weak_channel(acquisition_error):
     found, right = float(acquisition_error(0.8, 1.5, 0.5)), DRAWN["example"]
     assert found > 0, "The error is negative. Take its size before you average."
     assert abs(found / DRAWN["upside_down"] - 1) > 0.03, "sigma is upside down. It is p / q."
-    assert found > 0.7 * right, "This is too small. Average over the whole run, not its end."
+    assert abs(found / DRAWN["at_the_end"] - 1) > 0.03, "Average over the whole run, not its end."
     assert abs(found / right - 1) < 0.03, f"You find {found:.3g}, not {right:.3g}."
 
 
