@@ -35,6 +35,11 @@ from .gain_response import (
 XI, XI_IMAG, ONE = symbols("mode", ["xi", "xi_imag", "one"])
 
 
+class _Shown(sp.Eq):
+    def _repr_latex_(self) -> str:
+        return f"$${latex(self)}$$"
+
+
 def master_equation(osc: Oscillator, law: Law | None = None, *, row_sum: float = 1.0) -> sp.Eq:
     """The equation whose largest exponent is M, derived from the oscillator and the law.
 
@@ -59,7 +64,7 @@ def master_equation(osc: Oscillator, law: Law | None = None, *, row_sum: float =
     marks = [r"\delta " * (i < entries) for i in range(len(names))]
     shown |= {x: sp.Symbol(marks[i] + names[i], real=True) for i, x in enumerate(states[:entries])}
     dots = [sp.Symbol(rf"{mark}\dot{{{name}}}") for mark, name in zip(marks, names, strict=True)]
-    return sp.Eq(sp.Matrix(dots), sp.Matrix(rates).xreplace(shown), evaluate=False)
+    return _Shown(sp.Matrix(dots), sp.Matrix(rates).xreplace(shown), evaluate=False)
 
 
 @functools.lru_cache(maxsize=256)

@@ -101,7 +101,7 @@ def test_the_modes_have_the_exponents_of_the_whole_network(orbits, law, links):
     rhs = equation.rhs.subs({named[name]: x for name, x in fixed.items() if name in named})
     rows = [str(dot).replace(r"\dot{", "")[:-1] for dot in equation.lhs]
     errors = [named[row] for row in rows if "delta" in row]
-    carried = [row.strip("\\") for row in rows[len(errors) :]]
+    carried = [row.removeprefix(r"\mathrm").strip("\\{}") for row in rows[len(errors) :]]
     arguments = [named.get(name, sp.Dummy()) for name in ["xi", "u", "v", "w", *carried]]
     derived = sp.lambdify(arguments, [rhs[len(errors) :], rhs[: len(errors), :].jacobian(errors)])
     start = [*orbit.x[0], *(y[9 + 3 * law.states.index(name)] for name in carried)]
@@ -158,6 +158,11 @@ def test_the_master_equation_of_least_squares_is_eq_13():
     assert equation.rhs[3:] == [k * u * du - nu * dp, k**2 * u**2 - nu * q]
     assert r"\delta \dot{p}" in equation._repr_latex_()
     assert ah.master_equation(ROSSLER).rhs.shape == (3, 1)
+
+
+def test_a_state_named_by_a_word_does_not_run_into_its_neighbour():
+    shown = ah.master_equation(ROSSLER, ah.laws.tracker())._repr_latex_()
+    assert r"\delta \dot{\mathrm{trend}}" in shown and r"\kappa\," in shown
 
 
 def inverse_ratio(r, h, a, b, nu=1.0):
