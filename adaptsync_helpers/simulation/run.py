@@ -143,12 +143,13 @@ def simulate(
         # Half of a step's noise comes before it and half after, which is of second order.
         kick_sizes = np.tile(strengths.flat[noisy] * math.sqrt(h) / 2, (min(chunk, total), 1))
         factors, kicks = np.ones((2 * len(kick_sizes) + 1, 1)), np.empty(kick_sizes.shape)
+        quick_rng = np.random.Generator(np.random.SFC64(rng.integers(2**63)))
         with progress("Simulation") as (pulse,):
             for done in range(0, total, chunk):
                 steps = min(chunk, total - done)
                 if drift is not None:
                     factors = evenly_spaced(drift, h * done, h / 2, 2 * steps + 1, links.nnz)
-                np.multiply(rng.standard_normal(out=kicks), kick_sizes, out=kicks)
+                np.multiply(quick_rng.standard_normal(out=kicks), kick_sizes, out=kicks)
                 diverged_at = kernel.advance(
                     work, done, h, steps, settings, *wiring, factors, noisy, kicks, escape, stride,
                     peaks, record,
