@@ -16,7 +16,7 @@ from adaptsync_helpers._engine import progress
 
 from .measure import heading, paragraph, table
 
-PATIENCE = 120  # seconds
+PATIENCE = 300  # seconds
 PROCESSES = multiprocessing.get_context("forkserver")
 
 

@@ -54,8 +54,6 @@ def write_json(convert):
     ],
 )
 def test_formats_that_networkx_loads(name, write, tmp_path):
-    if name.endswith(".dot"):
-        pytest.importorskip("pydot")
     write(GRAPH, path := tmp_path / name)
     assert is_the_path(follow(advice(Network.read, path), path=path))
 
