@@ -165,7 +165,7 @@ plt.show()
 # %% [markdown]
 # There are three regimes.
 #
-# - **Stable**, or *high-quality* synchrony. The error stays about as small as the mismatch.
+# - **Stable**, or *high-quality* synchrony. The error stays in proportion to the mismatch.
 # - **Bubbling.** Synchrony is stable on average, yet it breaks up in bursts, at random moments.
 # - **Unstable.** The receiver goes its own way.
 #
@@ -188,7 +188,8 @@ check(
 
 # %% [markdown]
 # **Predict first.** Start at B and raise $\xi$. Does a stronger coupling always help? Then lower
-# $\nu$. The dotted line, here and throughout, is $E = 0.1$: the paper's threshold for a burst.
+# $\nu$. The dotted line, here and throughout, is $E = 0.1$: the paper's threshold for a burst. With
+# so small a mismatch, a short run at B may not reach it.
 
 
 # %% alt="The error over time for the chosen coupling and forgetting rate." tags=["hide-input"]

@@ -185,8 +185,9 @@ check.always(
 ah.master_equation(osc, law)
 
 # %% [markdown]
-# It writes out $DF$, and keeps the law's own variables. For the paper's law, put $q = k^2 W$ and
-# $\delta p = -k\beta$, and you have Eq. 13 again. The last row is the equation for $W$.
+# It writes out $DF$, and keeps the law's own variables. For the paper's law, put $\phi = 1$
+# (chapter 6 varies it), $q = k^2 W$ and $\delta p = -k\beta$, and you have Eq. 13 again. The last
+# row is the equation for $W$.
 
 # %% tags=["hide-input"]
 derived = ah.master_equation(osc, ah.laws.paper(nu)).rhs
@@ -237,7 +238,7 @@ plt.show()
 # node from another. (Our form for $\epsilon$ vanishes at $\alpha = 1$, and so misses an error
 # shared by all the gains. By Eq. 11 that one fades at the rate $\nu$. It will matter in chapter 6.)
 # The other $N-1$ modes are *transverse*, and they all must decay. `net.eigenvalues` lists those. No
-# $|\alpha|$ exceeds 1, so $\xi$ is never negative, and for two-way links it is real.
+# $|\alpha|$ exceeds 1, so the real part of $\xi$ is never negative. If $A$ is symmetric, $\xi$ is real.
 #
 # ## The maestro
 #
@@ -305,7 +306,7 @@ print(
     f"The rates span {np.ptp(largest):.3f}; the largest gap from theory is {np.abs(rates - largest).max():.3f}."
 )
 check(
-    "The network grows at its worst mode's rate, within 0.005 and four standard errors.",
+    "The network grows at its worst mode's rate, within 0.005 plus four standard errors.",
     np.abs(rates - largest) < 0.005 * tempo + 4 * errors,
 )
 

@@ -79,7 +79,7 @@ def master_matrix(path, xi, nu):
     push = -xi * osc.Gamma[:, None]
     top = [osc.DF(path.x) + push * DH, push * H / W]
     bottom = [-H * DH, np.full_like(H, -nu)]
-    errors = [*osc.own, -1]  # all but the phase of a force, which the nodes share
+    errors = [*osc.own, -1]  # every state, unless there is a force, whose phase is shared
     return np.block([top, bottom])[:, errors][:, :, errors]
 
 
@@ -271,13 +271,17 @@ check(
     lambda: np.diff(ratios) < 0,
     two_ends,
 )
-rows = [
-    (name, found, "no limit" if s == np.inf else float(f"{s:.3g}"), largest_ring(s))
-    for name, found, s in zip(names, ranges, ratios, strict=True)
-]
-plots.table(["scheme", "stable ξ", "$s_t$", "largest ring that synchronizes"], rows)
+rows = []
+for name, found, s in zip(names, ranges, ratios, strict=True):
+    error = f"{found.stderr[0, 0]:.1g}" if found else None
+    ratio = "no limit" if s == np.inf else float(f"{s:.3g}")
+    rows.append((name, found, error, ratio, largest_ring(s)))
+plots.table(["scheme", "stable ξ", "error of ξ⁻", "$s_t$", "largest ring that synchronizes"], rows)
 
 # %% [markdown]
+# At a large $\nu$, $M$ crosses zero so gently that $\xi^-$ has a wide standard error. It differs
+# from one figure to the next, and $s_t$ and the ring with it.
+#
 # Without adaptation the paper reports $s_t = 23.5$, well below the value in this table. The next
 # section offers one possible reason.
 #
@@ -338,14 +342,14 @@ check(
 # Second, the lower end does not return to its place. Just above $\xi^-$ an error decays only on
 # average, with long spells of growth in between. Each spell kicks the gain, and a gain with a long
 # memory holds on to the kick. The lower end is still creeping up at the smallest $\nu$ shown, so
-# $s_t$ first rises as $\nu$ falls, and then drops again. On the way it passes the paper's 23.5. The
+# $s_t$ first rises as $\nu$ falls, and then drops again. It ends close to the paper's 23.5. The
 # paper treats $\nu \to 0$ and no adaptation as equal, so this might be the source of its figure. We
 # cannot tell: the same limit does not explain its other ratio, which the next chapter measures.
 #
 # ## What it means
 #
-# Adaptation buys tolerance of drift, and pays in synchronizability. The faster the gain, the
-# smaller the family of networks that can synchronize. And $M < 0$ is only a statement about
+# Adaptation buys tolerance of drift, and pays in synchronizability. A fast gain leaves a much
+# smaller family of networks that can synchronize. And $M < 0$ is only a statement about
 # averages. The next chapter looks at the exceptions.
 #
 # ## Exercises

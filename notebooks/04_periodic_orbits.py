@@ -186,7 +186,7 @@ def floquet_exponent(orbit, xi, nu):
     W_0 = W_1 / (1 - np.exp(-nu * T))
     start = [*orbit.x[0], W_0, *np.eye(m + 1).ravel()]
     end = solve_ivp(rates, (0, T), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
-    errors = [*osc.own, -1]  # all but the phase of a force, which the nodes share
+    errors = [*osc.own, -1]  # every state, unless there is a force, whose phase is shared
     monodromy = end[m + 1 :].reshape(m + 1, m + 1)[errors][:, errors]
     return np.log(np.abs(np.linalg.eigvals(monodromy)).max()) / T
 

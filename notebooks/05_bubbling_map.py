@@ -171,9 +171,9 @@ compare(theory, aim=0.9)
 
 # %% [markdown]
 # The total flatters, because most points are plainly unstable. Read the rows. The line between
-# synchrony and none is sharp: the few misses there, like the marginal points, lie on the border
-# itself. But the test calls a large share of the *stable* points bubbling, and a few bubbling ones
-# stable.
+# synchrony and none is sharp: the few misses there, like the marginal points, lie near the border.
+# (At the upper left $M$ is so flat that the drawn line is itself uncertain.) But the test calls a
+# large share of the *stable* points bubbling, and a few bubbling ones stable.
 #
 # The cause is the threshold. A mismatch causes some error in any regime, and 0.1 is an arbitrary
 # place to cut. Look at the largest $E$ of the disputed points, in runs that do not stop there.
@@ -346,7 +346,7 @@ if not np.isfinite(ratios).any():
     why = "Every stable range is empty, starts at ξ = 0 or has no upper end."
     ax.text(0.5, 0.3, why, ha="center", transform=ax.transAxes)
 ax.set(xlabel=dial.symbol, ylabel="s", xlim=(0, nu_max), ylim=(0.9, top))
-ax.set_title(f"Fig. 3(c), {effort}. A gap means that there is no stable range", pad=10)
+ax.set_title(f"Fig. 3(c), {effort}. A curve has a gap where its range is empty", pad=10)
 plots.log_scale(ax, "y")
 ax.legend(ncols=2)
 plt.show()
@@ -401,15 +401,15 @@ check(
     needs="the longer orbits",
 )
 header = ["longest period", "orbits", f"ends of the band in {dial.symbol}"]
-plots.table(header + [f"stable ξ, {dial.describe(cut)}" for cut in values], table)
+plots.table(header + [f"high-quality ξ, {dial.describe(cut)}" for cut in values], table)
 
 # %% [markdown]
 # The paper puts the band at about 1.2 to 3.2.
 #
 # ## Pick a point
 #
-# **Predict first.** Move along $\nu = 4$ from left to right. In what order will the regimes come,
-# and will the same orbit be to blame on both sides of the blue strip?
+# **Predict first.** Move along $\nu = 4$ from left to right. Will the same orbit be to blame on
+# both sides of the blue strip?
 
 # %% alt="Your point on the map, the error of a mismatched pair there, and the worst periodic orbit." tags=["hide-input"]
 backdrop = ah.trajectory(osc, 150 / tempo, seed).x
@@ -457,8 +457,8 @@ check("That is most of them.", bubbles > synchronizes.sum() / 2)
 # %% [markdown]
 # ## Exercises
 #
-# **1. Predict.** Repeat the experiment with a mismatch ten times smaller. Which labels will change,
-# and which way? Does theory's border move?
+# **1. Predict.** Repeat the experiment with a mismatch ten times smaller. Will any point that
+# was seen to bubble now read as stable, even where theory says that it bubbles? Why?
 
 # %% tags=["solution"]
 # Solution

@@ -86,9 +86,10 @@ check.always(
 # ## Two rules, one border
 #
 # The obvious choice, $Q = z^\phi$, is a trap: $z$ turns negative or infinite whenever $r$ or $H$
-# crosses zero. The helper's default, $Q = (2-\phi)z + (\phi-1)z^2$, has no such trouble. Pass any
-# other as `Q=`. Here are two very different rules with the same slope. If Eq. 16 is right, small
-# errors in the nonlinear pair grow at the same rate under both.
+# crosses zero. The helper's default, $Q = (2-\phi)z + (\phi-1)z^2$, is safe: the factor $H^2$
+# in Eq. 15 cancels its denominators. Pass any other as `Q=`. Here are two very different rules with
+# the same slope. If Eq. 16 is right, small errors in the nonlinear pair grow at the same rate under
+# both.
 
 # %%
 rules = {
@@ -120,7 +121,7 @@ plt.show()
 predicted = ah.msf(osc, tried, tempo, 1.5, duration=5e4 / tempo, seed=seed).value
 for name, (values, errors) in measured.items():
     check(
-        f"The {name} rule follows Eq. 16, within 0.005 and four standard errors.",
+        f"The {name} rule follows Eq. 16, within 0.005 plus four standard errors.",
         np.abs(values - predicted) < 0.005 * tempo + 4 * errors,
     )
 
@@ -240,7 +241,7 @@ fig.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
 plt.show()
 common = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
 check(
-    f"At ξ = 0 and φ = 3, M = {common.value:.3f}, which is (φ − 2)ν.",
+    f"At ξ = 0, φ = 3 and ν = {nus[-1]:g}, M = {common.value:.3f}, which is (φ − 2)ν.",
     abs(common.value / nus[-1] - 1) < 0.01,
 )
 check(

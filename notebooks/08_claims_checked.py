@@ -116,7 +116,8 @@ claim(
 # %% [markdown]
 # ## Synchronizability
 #
-# A ratio is confirmed if it is within 5% of the paper's, and refined if it is within 15%.
+# A ratio is confirmed if it is within 5% of the paper's, and refined if it is within 15%. The limit
+# $\nu \to 0$ is refined if just one of the two ratios is within 5% of its value without adaptation.
 
 # %% tags=["hide-input"]
 s_t, s_p = np.array([ratio(duration=3e4, seed=s) for s in seeds]), ratio(orbits=orbits)
@@ -374,7 +375,9 @@ claim(
 # The paper says that its analysis applies readily to two schemes that it cites, and that its own
 # scheme extends to several signals. We try Zhou and Kurths's scheme on a ring. De Lellis and others
 # adapt each link, which a law for a node cannot do, but their gains too stop wherever synchrony
-# finds them. Then we send two signals round the ring.
+# finds them. Such a law has no $M$ of its own, and the helper says so below. Then we send two
+# signals round the ring, which must grow at its worst mode's rate, within 0.005 plus four standard
+# errors. It reads a little low, because the faster modes hold most of the error at first.
 
 # %% tags=["hide-input"]
 cited = ah.laws.zhou_kurths(0.05)
@@ -397,10 +400,12 @@ claim(
 
 both = osc.replace(output=("u", "v"), drive=("u", "v"))
 growth = ah.growth_rate(both, ring, 3.5, 0.3, seed=seed)
-largest = ah.msf(both, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed).value.max()
+M = ah.msf(both, 3.5 * (1 - ring.eigenvalues), 0.3, seed=seed)
+largest, error = M.value.max(), M.stderr[M.value.argmax()]
 ours = f"with u and v sent, a ring of 6 grows at {growth.value:.4f} ± {growth.stderr:.4f}"
+ours += f"; largest M {largest:.4f} ± {error:.4f}"
 claim(
-    "The scheme extends to several signals", "yes", f"{ours}; largest M {largest:.4f}", 11,
+    "The scheme extends to several signals", "yes", ours, 11,
     largest < 0 and abs(growth.value - largest) < 0.005 + 4 * growth.stderr,
 )  # fmt: skip
 

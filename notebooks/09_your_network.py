@@ -231,11 +231,11 @@ ax.margins(x=0.03)
 ax.set(xlabel="nodes in the one-way ring", ylabel="growth rate", title="At the best γ for each")
 ax.legend()
 plt.show()
-for name, values in ("theory", predicted), ("simulation", rates):
+for name, values in ("theory", predicted), ("simulation, beyond doubt", rates + 3 * errors):
     longest = max(sizes[np.less(values, 0)], default="none")
     print(f"In {name}, the longest of these rings to synchronize: {longest}.")
 check(
-    "The rates agree at every size, within 0.005 and four standard errors.",
+    "The rates agree at every size, within 0.005 plus four standard errors.",
     np.abs(rates - predicted) < 0.005 * tempo + 4 * errors,
 )
 
@@ -247,7 +247,7 @@ check(
 # simulates it with every link drifting, and picks the widest margin in $\gamma$ among those that
 # keep the mean $E$ within a tolerance. It avoids a setting that bubbles if it can. Here is a ring of
 # six under a fast and a slow drift. Each point is one setting, labelled with its margin, and the
-# circle marks the choice.
+# circle marks the choice. A bubbling point's margin is for mere synchrony, and so looks wider.
 
 # %%
 grid = dial(dial.unit * np.array([0.03, 0.1, 0.3, 0.6]))

@@ -101,7 +101,8 @@ check("Nine in ten agree on whether it synchronizes.", lambda: same_side.mean() 
 
 # %% [markdown]
 # As in [chapter 5](05_bubbling_map.ipynb), a fixed threshold on $E$ blurs the line between stable
-# and bubbling.
+# and bubbling. Where $M$ is too near zero to have a sign, a tint is no verdict, and the points
+# there are not counted.
 #
 # **Predict first.** Move $\xi$ across the map's borders. How does the error of a slightly
 # mismatched receiver look on each side?

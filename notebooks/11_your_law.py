@@ -165,9 +165,9 @@ check("Under yours they all come back.", back[1])
 #
 # $$\dot\sigma = -\eta\, r\,(\sigma r - h).$$
 #
-# An error in $\sigma$ then fades at the mean rate $\eta\langle r^2\rangle = \eta k^2\langle
-# h^2\rangle$. The paper's law divides by the power received, and so has the rate $\nu$ at every
-# node. Here a node with ten times the links adapts a hundred times as fast.
+# If $h$ did not respond, an error in $\sigma$ would fade at the mean rate $\eta\langle r^2\rangle =
+# \eta k^2\langle h^2\rangle$. The paper's law divides by the power received, which makes that rate
+# $\nu$ at every node. Here a node with ten times the links adapts a hundred times as fast.
 #
 # **Predict first.** The figure shows $M$ against $k$ at one coupling, for the gradient law and for
 # the paper's. If you make $\eta$ four times smaller, which way does the curve move, and how far?
@@ -340,7 +340,7 @@ check("With two, the largest ξ is stable at every ν.", with_two[1].value[:, -1
 # The bubbling band is gone: whatever $\nu$ is, a strong enough coupling gives synchrony of high
 # quality. One gain can explain away any miss in a single number, but not in two at once. It can
 # stretch the vector $r$ and cannot turn it, so part of the miss always pushes back. The upper
-# border has gone too, because with $u$ and $v$ both clamped, what is left of the oscillator is
+# border has gone too, because with two of its states clamped, what is left of the oscillator is
 # damped. Bubbling survives in a strip along the lower border.
 #
 # ## Beat the paper
@@ -356,8 +356,8 @@ check("With two, the largest ξ is stable at every ν.", with_two[1].value[:, -1
 #
 # $$\dot\sigma = d - (2 - \phi)\,s, \qquad \dot d = -\kappa\, s, \qquad \dot q = r^2 - \nu q, \qquad s = \frac{r\,(\sigma r - h)}{q}.$$
 #
-# With $d = 0$ this is the paper's family exactly. With the trend, a gain that has to move at a
-# steady speed can do so with no miss at all. Only *changes* of speed leave an error.
+# With $d = \kappa = 0$ this is Eq. 15 with chapter 6's default $Q$. With the trend, a gain that has
+# to move at a steady speed can do so with no miss at all. Only *changes* of speed leave an error.
 
 
 # %%

@@ -81,8 +81,8 @@ def _why_not(
     spread, room = abs(modes.values[-1] / modes.values[0]), synchronizability(rays[0].stable)
     if is_real and spread >= room:
         why = (
-            f"the eigenvalues spread over (1 − α_min)/(1 − α_max) = {spread:.4g}, and the stable "
-            f"range has room for only {ratio} = {room:.3g} (Eq. 20). That misses by a factor of "
+            f"the eigenvalues spread over (1 − α_min)/(1 − α_max) = {spread:.4g}, and the range "
+            f"of ξ has room for only {ratio} = {room:.3g} (Eq. 20). That misses by a factor of "
             f"{spread / room:.3g}."
         )
     elif needs >= allows:

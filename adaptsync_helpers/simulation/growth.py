@@ -48,6 +48,7 @@ def growth_rate(
     It uses no linear theory, and so tests it: it should equal the largest M(gamma (1 - alpha)).
     Each run is followed for up to 240 cycles, or until E is too large or too small to trust. Over
     so short a time, several modes with nearly equal M take turns in the lead, which reads high.
+    If modes that fade sooner hold most of E at first, it reads low. `stderr` includes neither.
     """
     if unknown := scheme.keys() - {"phi", "Q"}:
         raise TypeError(f"growth_rate takes phi or Q, but not {', '.join(sorted(unknown))}.")
