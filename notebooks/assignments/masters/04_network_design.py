@@ -36,7 +36,7 @@ def spread_without(A: np.ndarray, i: int, j: int) -> float:
     return modes[0] / modes[-2] if modes[-2] > 1e-9 else np.inf
 
 
-# The budget is what one network within the spread costs, so a design always exists.
+# The budget is 5% over what one network within the spread costs, so a search can find a design.
 witness = 1 - np.eye(len(sites))
 while True:
     options = [(spread_without(witness, i, j), i, j) for i, j in np.argwhere(np.triu(witness))]
@@ -66,7 +66,7 @@ weakest, spread, other_nu = rng.uniform([0.08, 3, 0.3], [0.15, 4, 0.45]).round(2
 margin = fair_margin(max_spread, min_nu)
 DRAWN = {
     "sites": [tuple(site) for site in sites.tolist()],
-    "budget": int(np.ceil((witness * lengths).sum() / 2)),
+    "budget": int(np.ceil(1.05 * (witness * lengths).sum() / 2)),
     "max_spread": max_spread,
     "min_nu": min_nu,
     "margin": margin,
