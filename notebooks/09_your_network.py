@@ -262,6 +262,7 @@ def best_for(period):
 # %% alt="Mean error against the forgetting rate for three values of φ, under a fast and a slow drift. Under the slow drift more settings meet the tolerance." tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 3.8))
 choices, values = [], grid.parameters[dial.name]
+label_style = dict(textcoords="offset points", fontsize=7, bbox=dict(color="white", pad=0.3))
 for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
     ax.set(xlabel=dial.symbol, title=f"Period {period:g}")
     try:
@@ -276,7 +277,7 @@ for ax, period in zip(axes, (800 / tempo, 3000 / tempo), strict=True):
         ax.plot(values, errors, linewidth=0.9, label=label)
         for *place, margin in zip(values, errors, margins, strict=True):
             if np.isfinite(place[1]):
-                ax.annotate(f"{margin:.2f}", place, (7, 2), textcoords="offset points", fontsize=7)
+                ax.annotate(f"{margin:.2f}", place, (8, 2), **label_style)
     plots.regime_points(
         ax, np.broadcast_to(values, best.errors.shape), best.errors, best.regimes, 5
     )
