@@ -36,6 +36,17 @@ inline = numba.extending.register_jitable(forceinline=True, no_cfunc_wrapper=Tru
 def kernel(signature):
     return numba.njit(signature, cache=CACHED, no_cfunc_wrapper=True, **OPTIONS)
 
+# LLVM aligns the SIMD registers that it spills to the stack only if there is a frame pointer.
+# Unaligned, a loop is up to half as slow again, by the luck of where the stack begins.
+@numba.extending.intrinsic
+def align_stack(typing_context):
+    def emit(context, builder, signature, arguments):
+        set.add(builder.function.attributes, '"frame-pointer"="all"')  # llvmlite has no name for it
+    return numba.none(), emit
+
+if numba.config.DISABLE_JIT:
+    align_stack = lambda: None
+
 """
 _TEMPLATES = Path(__file__).with_name("kernels")
 _lock = threading.Lock()

@@ -142,7 +142,8 @@ def kernel_of(linear: Linear, real: str, has_bands: bool = True) -> ModuleType:
     blend = [
         f"w[0] * a[{j}] + w[1] * da[{j}] + w[2] * b[{j}] + w[3] * db[{j}]" for j in range(len(x))
     ]
-    shares = " + ".join(f"values[{j}] * lane_at(band, row + {j}, k)" for j in range(NODES))
+    terms = [f"values[{j}] * lane_at(band, row + {j}, k)" for j in range(NODES)]
+    shares = f"({' + '.join(terms[::2])}) + ({' + '.join(terms[1::2])})"  # two sums run at once
     return compiled(
         ["tangent"],
         source.system(linear.system, real),

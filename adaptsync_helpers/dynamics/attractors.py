@@ -127,9 +127,14 @@ def first_state(osc: Oscillator, found: Attractor, rng: np.random.Generator) -> 
 def _nudged(found: Attractor, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """A state that keeps to one side of zero, as a population does, stays on that side."""
     move = 1e-6 * found.extent * rng.standard_normal(len(x))
-    side = np.where(found.points.min(axis=0) >= 0, 1, np.where(found.points.max(axis=0) > 0, 0, -1))
+    side = _sides(found)
     careful = np.where(x == 0, side * np.abs(move), np.clip(move, -abs(x) / 20, abs(x) / 20))
     return x + np.where(side, careful, move) * ~found.chart.is_clock
+
+
+@functools.lru_cache(maxsize=64)
+def _sides(found: Attractor) -> np.ndarray:
+    return np.where(found.points.min(axis=0) >= 0, 1, np.where(found.points.max(axis=0) > 0, 0, -1))
 
 
 @functools.lru_cache(maxsize=256)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from .generated import LANES, LAW_STATES, SIZE, kernel, lane_at
+    from .generated import LANES, LAW_STATES, SIZE, align_stack, kernel, lane_at
     from .pair import PEAK, advance
 
 HALF = SIZE // 2
@@ -33,6 +33,7 @@ def advance_held_apart(
     `ledger` has a row for each run: the logarithm of the factor applied so far, that of the true
     separation, the looks in a row with a peak over `threshold`, and the largest in this call.
     """
+    align_stack()
     for first in range(0, steps, STEPS_PER_LOOK):
         advance(lanes, count, min(STEPS_PER_LOOK, steps - first), parameters)
         for k in range(len(ledger)):

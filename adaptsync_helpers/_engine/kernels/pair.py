@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         LANES,
         SETTINGS,
         SIZE,
+        align_stack,
         kernel,
         lane_at,
         lane_settings,
@@ -28,6 +29,7 @@ STEP, PEAK = SIZE + SETTINGS, SIZE + SETTINGS + 1
 
 @kernel("void(f8[::1], i8, i8, f8[:, ::1])")
 def advance(lanes: np.ndarray, count: int, steps: int, parameters: np.ndarray) -> None:
+    align_stack()
     both = parameters_in(parameters, 0) + parameters_in(parameters, 1)
     for _ in range(steps):
         for k in range(count):
@@ -36,5 +38,5 @@ def advance(lanes: np.ndarray, count: int, steps: int, parameters: np.ndarray) -
             x = rk4(lane_vector(lanes, k), h, settings, inputs, inputs, inputs)
             store_lane(lanes, k, x)
             # A NaN is dropped here but stays in the states, where the caller looks for it.
-            gap, peak = squared_gap(x, inputs), lane_at(lanes, PEAK, k)
-            lanes[np.uint64(PEAK * LANES + k)] = gap if gap > peak else peak
+            peak = np.fmax(squared_gap(x, inputs), lane_at(lanes, PEAK, k))
+            lanes[np.uint64(PEAK * LANES + k)] = peak  # an `if` would make a slow masked store

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         LANES,
         NODES,
         REAL,
+        align_stack,
         blend,
         coefficients,
         inline,
@@ -79,7 +80,7 @@ def rescale(lanes: np.ndarray, count: int, stretch: np.ndarray) -> None:
         for row in range(ENTRIES):
             entry = lane_at(lanes, row, k) * shrink
             lanes[np.uint64(row * LANES + k)] = real(0) if abs(entry) < NEGLIGIBLE else entry
-        stretch[k] /= shrink
+        stretch[k] *= size
 
 
 @inline
@@ -110,6 +111,7 @@ def advance(
     `count` is the number of settings, and `segment` the steps between rescalings. An empty `band`
     means that the lanes are the settings themselves.
     """
+    align_stack()
     p, share, h = parameters_in(parameters, 0), 1 / substeps, real(step / substeps)
     vectors = band if len(band) else lanes
     since_rescale = since_logarithm = 0
