@@ -33,6 +33,8 @@ OPTIONS = dict(nogil=True, error_model="numpy", fastmath={"contract", "nsz"})
 # njit would compile a function afresh for each literal index that it is called with.
 inline = numba.extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)
 
+index = np.uint64  # an unsigned index spares numba's test for a negative one
+
 def kernel(signature):
     return numba.njit(signature, cache=CACHED, no_cfunc_wrapper=True, **OPTIONS)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.core.relational import Relational
 
 Symbols = tuple[sp.Symbol, ...]
 Expressions = tuple[sp.Expr, ...]
@@ -83,6 +84,13 @@ def without_overflow(expression: sp.Expr, largest: int = 600) -> sp.Expr:
 def jacobian(expressions: Expressions, variables: Symbols) -> sp.ImmutableMatrix:
     slopes = [derivative(f, x) for f in expressions for x in variables]
     return sp.ImmutableMatrix(len(expressions), len(variables), slopes)
+
+
+@functools.lru_cache(maxsize=1024)
+def borders(expressions: Expressions) -> Expressions:
+    """Functions that change sign where an expression passes from one of its pieces to another."""
+    conditions = (c for f in expressions for c in f.atoms(Relational))
+    return tuple(sorted({c.lhs - c.rhs for c in conditions}, key=str))
 
 
 def needed(system: System, expressions: Iterable[sp.Expr]) -> Symbols:

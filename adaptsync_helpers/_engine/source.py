@@ -80,7 +80,7 @@ def system(equations: System, real: str = "float64", first_setting: int = 0) -> 
     size, count, each = len(states), len(settings), range(len(states))
     # Some processors add and multiply in separate units, and this form keeps both busy.
     pairs = (f"x[{j}] + a * (k[{j}] + m[{j}]) + b * (n[{j}] + o[{j}])" for j in each)
-    stores = (f"lanes[np.uint64({j} * LANES + k)] = x[{j}]" for j in each)
+    stores = (f"lanes[index({j} * LANES + k)] = x[{j}]" for j in each)
     return "".join([
         f"real = np.{real}\n" + constants(SIZE=size, SETTINGS=count, LANES=LANES, REAL=real),
         formula("rates", rates, real, x=states, settings=settings, inputs=inputs),
@@ -89,7 +89,7 @@ def system(equations: System, real: str = "float64", first_setting: int = 0) -> 
         row_reader("vector_in", size),
         row_reader("settings_in", count, first_setting),
         function("store_row(rows, i, x)", "None", (f"rows[i, {j}] = x[{j}]" for j in each)),
-        function("lane_at(lanes, row, k)", "lanes[np.uint64(row * LANES + k)]"),
+        function("lane_at(lanes, row, k)", "lanes[index(row * LANES + k)]"),
         function("lane_vector(lanes, k)", (f"lane_at(lanes, {j}, k)" for j in each)),
         function(
             "lane_settings(lanes, k)", (f"lane_at(lanes, {size + j}, k)" for j in range(count))

@@ -158,6 +158,6 @@ def kernel_of(linear: Linear, real: str, has_bands: bool = True) -> ModuleType:
             ["c = exact(x, p)"],
         ),
         source.function("blend(w, a, da, b, db)", blend),
-        source.function("nodes_at(lanes, i)", (f"lanes[np.uint64(i + {j})]" for j in range(NODES))),
+        source.function("nodes_at(lanes, i)", (f"lanes[index(i + {j})]" for j in range(NODES))),
         source.function("interpolate(values, band, row, k)", shares),
     )

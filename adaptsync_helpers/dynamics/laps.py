@@ -95,11 +95,13 @@ def once_round(
     Each column takes a lane, so `size` can ask for the first few only.
     """
     count, size, parts = len(next(iter(values.values()))), size or linear.entries, []
-    for first in range(0, count, width := LANES // size):
-        lanes = {x: np.repeat(row[first : first + width], size) for x, row in values.items()}
-        identity = np.tile(np.eye(linear.entries, size), min(width, count - first))
-        tangents = Tangents(linear, parameters, lanes, identity, "float64")
-        for piece in lap.pieces(substeps):
+    repeated, pieces = np.repeat([*values.values()], size, axis=1), [*lap.pieces(substeps)]
+    identities = np.tile(np.eye(linear.entries, size), count)
+    for first in range(0, count * size, width := LANES // size * size):
+        lanes = dict(zip(values, repeated[:, first : first + width], strict=True))
+        vectors = identities[:, first : first + width]
+        tangents = Tangents(linear, parameters, lanes, vectors, "float64")
+        for piece in pieces:
             tangents.advance(*piece, pulse)
         parts.append(np.vstack([tangents.growth, tangents.vectors, tangents.carried]))
     rows = np.hstack(parts).reshape(-1, count, size).transpose(1, 0, 2)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import sympy as sp
-from sympy.core.relational import Relational
 
+from .._engine.expressions import borders
 from ..model.oscillator import Oscillator
 from .attractors import attractor
 from .flow import march
@@ -46,8 +46,7 @@ def _edges(osc: Oscillator) -> Iterator[tuple[str, sp.Expr, sp.Expr]]:
     for label, f in zip(labels, flow.rates + outputs, strict=True):
         edges = {p.base for p in f.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)}
         edges |= {call.args[0] for call in f.atoms(sp.atan2, sp.Abs)}
-        edges |= {sp.cos(call.args[0]) for call in f.atoms(sp.tan)}
-        edges |= {c.lhs - c.rhs for c in f.atoms(Relational)}
+        edges |= {*borders((f,)), *(sp.cos(call.args[0]) for call in f.atoms(sp.tan))}
         yield from ((label, f, edge) for edge in sorted(edges, key=str) if edge.has(*flow.states))
 
 

@@ -1,6 +1,7 @@
 """One node of a network (Eq. 1), and a sender and receiver made from it (Eq. 21)."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import sympy as sp
 
@@ -8,7 +9,8 @@ from .._engine.expressions import Expressions, Group, System, symbols
 from .law import ROW_SUM, Rule
 from .oscillator import Equations
 
-GAMMA, LINK = symbols("network", ["gamma", "link"])
+GAMMA, LINK, BACK = symbols("network", ["gamma", "link", "back"])
+Sender = Literal["free", "twin", "mutual"]
 
 
 def driven(osc: Equations, rates: Iterable, gamma: sp.Symbol, inputs: Iterable) -> Expressions:
@@ -37,24 +39,29 @@ def node(osc: Equations, law: Rule) -> System:
     return System(law.states + x, all_rates, (*parameters, GAMMA, *law.parameters), law.r)
 
 
-def pair(osc: Equations, law: Rule, with_twin: bool) -> tuple[System, Expressions]:
+def pair(osc: Equations, law: Rule, kind: Sender) -> tuple[System, Expressions]:
     """The sender's states, then the receiver's; and the gaps between their outputs.
 
-    The inputs are the two oscillators' parameters and the link's strength. `with_twin` gives the
-    sender a copy of the law, which shows what the receiver's states would be in synchrony.
+    A "free" sender has no law. A "twin" has one that hears the sender itself, and so shows the
+    receiver's states as they would be in synchrony. A "mutual" one hears the receiver. The inputs
+    are the two oscillators' parameters, the link's strength, that of the link back, and the
+    sender's k.
     """
     receiver, (x, F, parameters, _) = node(osc, law), osc.flow
-    own = law.states + x + parameters
+    own = law.states + x + parameters + (ROW_SUM,) * (kind == "mutual")
     renamed = dict(zip(own, symbols("sender", own), strict=True))
     sent = sp.Tuple(*osc.outputs).xreplace(renamed)
 
-    def hearing(rates: sp.Tuple, link: sp.Symbol) -> sp.Tuple:
-        return rates.xreplace({r: Group(link * H) for r, H in zip(law.r, sent, strict=True)})
+    def hearing(rates: sp.Tuple, link: sp.Symbol, signals: Iterable) -> sp.Tuple:
+        return rates.xreplace({r: Group(link * H) for r, H in zip(law.r, signals, strict=True)})
 
-    twin = len(law.states) if with_twin else 0
-    sender = hearing(sp.Tuple(*receiver.rates[:twin], *F).xreplace(renamed), ROW_SUM)
-    states = (*(renamed[state] for state in law.states[:twin] + x), *receiver.states)
-    rates = (*sender, *hearing(sp.Tuple(*receiver.rates), LINK))
-    inputs = (*(renamed[p] for p in parameters), *parameters, LINK)
+    count = 0 if kind == "free" else len(law.states)
+    if kind == "mutual":
+        sender = hearing(sp.Tuple(*receiver.rates).xreplace(renamed), BACK, osc.outputs)
+    else:
+        sender = hearing(sp.Tuple(*receiver.rates[:count], *F).xreplace(renamed), ROW_SUM, sent)
+    states = (*(renamed[state] for state in law.states[:count] + x), *receiver.states)
+    rates = (*sender, *hearing(sp.Tuple(*receiver.rates), LINK, sent))
+    inputs = (*map(renamed.get, parameters), *parameters, LINK, BACK, *symbols("sender", [ROW_SUM]))
     gaps = tuple(a - b for a, b in zip(sent, osc.outputs, strict=True))
     return System(states, rates, (GAMMA, *law.parameters), inputs), gaps

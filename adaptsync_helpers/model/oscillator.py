@@ -19,6 +19,7 @@ from .._engine.expressions import (
     Expressions,
     Symbols,
     System,
+    borders,
     columns,
     derivative,
     evaluate,
@@ -51,8 +52,7 @@ class Equations(NamedTuple):
     @property
     def switches(self) -> Expressions:
         """Functions of the state that change sign where DF or DH jumps."""
-        conditions = self.DF.atoms(Relational) | self.DH.atoms(Relational)
-        return tuple(sorted({c.lhs - c.rhs for c in conditions}, key=str))
+        return borders((self.DF, self.DH))
 
     @property
     def own(self) -> list[int]:

@@ -19,12 +19,15 @@ from ..dynamics.settling import Settled, pace_at, settle, typical_signals
 from ..model.choice import Points, chosen_law
 from ..model.drift import Drift, DriftLike, evenly_spaced, link_factors
 from ..model.law import Law
+from ..model.node import Sender
 from ..model.oscillator import Oscillator, index_of
 from ..network import Network
 from . import conditions
 from .kernels import network_kernel
 
 _WORK_PER_CALL = 400_000  # nodes and links times steps: short enough for a prompt Ctrl-C
+# The two networks that have a kernel of their own, by their row starts and senders.
+_PAIRS: dict[tuple, Sender] = {(0, 0, 1, 0): "free", (0, 1, 2, 1, 0): "mutual"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,12 +134,12 @@ def simulate(
         states = start + validate.number("displacement", displacement) * offsets
         strengths = np.outer(listens, np.pad(_noise_strengths(osc, noise), (len(law.states), 0)))
         noisy = np.flatnonzero(strengths)
-        work = np.tile(np.hstack([first.states, states]), (8, 1, 1))  # room for RK4's stages
-        record, peaks = np.full((records + 1, *work[0].shape), np.nan), np.zeros(records + 1)
-        record[0], peaks[0] = work[0], conditions.spread(osc, states)
+        work = np.tile(np.hstack([first.states, states]), (5, 1))  # room for RK4's rates
+        record, peaks = np.full((records + 1, nodes, work.shape[1]), np.nan), np.zeros(records + 1)
+        record[0], peaks[0] = work[:nodes], conditions.spread(osc, states)
 
-        is_pair = nodes == 2 and links.nnz == 1 and links[1, 0] > 0
-        kernel = network_kernel(osc.equations, first.law, bool(is_pair), coupling_of(osc).turns)
+        sender = _PAIRS.get((*links.indptr, *links.indices)) if nodes == 2 else None
+        kernel = network_kernel(osc.equations, first.law, sender, coupling_of(osc).turns)
         wiring = links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data
         total, chunk = records * stride, max(1, _WORK_PER_CALL // (nodes + links.nnz))
         escape = conditions.escape_sizes(found)

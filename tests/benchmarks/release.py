@@ -29,6 +29,9 @@ seconds = {"the README's example, empty cache": time.perf_counter() - start}
 def pair(**conditions):
     return lambda: ah.simulate(osc, ah.Network.pair(), 2.0, 0.3, duration=3e4, **conditions)
 
+def network(links, duration):
+    return lambda: ah.simulate(osc, ah.Network(links), 2.0, 0.3, duration=duration)
+
 xi, orbits = np.linspace(0, 10, 256), ah.periodic_orbits(osc)
 works = {
     "`msf`, 256 points": lambda: [ah.msf(osc, xi, 2.0, seed=seed) for seed in range(3)],
@@ -37,6 +40,8 @@ works = {
     "`simulate`, a pair with mismatch": pair(mismatch={"a": 0.01}),
     "`simulate`, a pair with drift": pair(drift=0.2),
     "`simulate`, a pair with noise": pair(noise=1e-4),
+    "`simulate`, a mutual pair": network([[0, 1], [1, 0]], 3e4),
+    "`simulate`, 10 nodes, all linked": network(1 - np.eye(10), 3e3),
 }
 with joblib.parallel_config(n_jobs=1):
     for name, work in [*works.items()] * 6:

@@ -135,8 +135,8 @@ def test_the_network_kernel_solves_the_nonlinear_equations(A):
     drift = ah.Drift(0.3, rng.uniform(1, 3, len(senders)), rng.uniform(0, 6, len(senders)))
     x = np.column_stack([START + rng.normal(size=(nodes, 3)), rng.uniform(5, 9, (nodes, 2))])
     truth = exactly(network_rates(A, 2.0, 0.7, drift), x.flatten(), steps * h)
-    record, work = np.empty((2, nodes, 5)), np.tile(np.roll(x, 2, axis=1), (8, 1, 1))
-    diverged_at = kernels.network_kernel(OSC.equations, PAPER, False).advance(
+    record, work = np.empty((2, nodes, 5)), np.tile(np.roll(x, 2, axis=1), (5, 1))
+    diverged_at = kernels.network_kernel(OSC.equations, PAPER, None).advance(
         work, 0, h, steps, np.tile([*values_of(OSC), 2.0, 0.7, 1, 1], (nodes, 1)),
         np.searchsorted(receivers, range(nodes + 1)), senders.copy(), A[A.nonzero()],
         drift(h / 2 * np.arange(2 * steps + 1)[:, None]), np.empty(0, int), np.empty((0, 0)),
@@ -152,14 +152,18 @@ def test_the_network_kernel_solves_the_nonlinear_equations(A):
         {"mismatch": {"a": 0.01}, "phi": 0.5},
         {"drift": 0.2, "noise": 1e-3},
         {"gamma": -2.0, "displacement": 1e-3},
+        {"nu": None, "law": ah.laws.zhou_kurths(0.5), "displacement": 0.1},
     ],
-    ids=["mismatch", "drift and noise", "diverging"],
+    ids=["mismatch", "drift and noise", "diverging", "each node's own k"],
 )
-def test_the_two_node_kernel_agrees_with_the_general_one(options, monkeypatch):
+@pytest.mark.parametrize("A", [[[0, 0], [1, 0]], [[0, 1.5], [0.7, 0]]], ids=["one way", "mutual"])
+def test_the_two_node_kernel_agrees_with_the_general_one(A, options, monkeypatch):
     options = {"gamma": 2.0, "nu": 0.3, "duration": 50} | options
-    fast, general = ah.simulate(OSC, ah.Network.pair(), **options), kernels.network_kernel
-    monkeypatch.setattr(run, "network_kernel", lambda osc, law, *_: general(osc, law, False))
-    slow = ah.simulate(OSC, ah.Network.pair(), **options)
+    if "drift" in options:
+        options["drift"] = ah.Drift.independent(A, period=20)
+    fast = ah.simulate(OSC, A, **options)
+    monkeypatch.setattr(run, "_PAIRS", {})
+    slow = ah.simulate(OSC, A, **options)
     assert fast.diverged == slow.diverged == (options["gamma"] < 0)
     np.testing.assert_allclose(fast.x, slow.x, rtol=1e-6, atol=1e-9)
     np.testing.assert_allclose(fast.error, slow.error, rtol=1e-6, atol=1e-9)

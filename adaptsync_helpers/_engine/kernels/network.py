@@ -1,7 +1,7 @@
 """Template: a network in time, with noise, the error E and a record.
 
-A row of work[0] is one node: its law's states, then its oscillator's. A sender and a receiver, the
-case that is run longest, are compiled as one system, so that a step stays in registers.
+A row of `x` is one node: its law's states, then its oscillator's. A pair, the case that is run
+longest, is compiled as one system, so that a step stays in registers.
 """
 
 import math
@@ -14,7 +14,10 @@ if TYPE_CHECKING:
         IS_PAIR,
         LAW_STATES,
         SIGNALS,
+        SIZE,
         TURNS,
+        index,
+        inline,
         kernel,
         node_in,
         node_settings_in,
@@ -27,12 +30,18 @@ if TYPE_CHECKING:
     from .runge_kutta import rk4
 
 
+@inline
+def links_at(links: tuple, drift: np.ndarray, moment: int) -> tuple:
+    """A pair's link, the link back, and the sender's k at the start."""
+    return links[0] * drift[moment, -1], links[1] * drift[moment, 0], links[2]
+
+
 @kernel(
-    "i8(f8[:, :, ::1], i8, f8, i8, f8[:, ::1], i8[::1], i8[::1], f8[::1], f8[:, ::1],"
+    "i8(f8[:, ::1], i8, f8, i8, f8[:, ::1], i8[::1], i8[::1], f8[::1], f8[:, ::1],"
     " i8[::1], f8[:, ::1], f8[::1], i8, f8[::1], f8[:, :, ::1])"
 )
 def advance(
-    work: np.ndarray,
+    x: np.ndarray,
     first_step: int,
     h: float,
     steps: int,
@@ -54,30 +63,30 @@ def advance(
     get a row of `kicks` before each step, and again after it. `record` takes every `stride`-th
     state, and `peaks` the widest spread of the outputs since the one before.
     """
-    x, flat = work[0], work.reshape(-1)
-    nodes, size = 2 if IS_PAIR else len(x), len(node_in(x, 0))
+    nodes, size = index(2 if IS_PAIR else len(settings)), len(node_in(x, index(0)))
+    flat = x.reshape(-1)
     if IS_PAIR:
-        both, own = x.reshape(1, -1)[:, LAW_STATES:], settings_in(settings, 1)
+        both, own = x.reshape(1, -1)[:, 2 * size - SIZE :], settings_in(settings, 1)
         parameters = parameters_in(settings, 0) + parameters_in(settings, 1)
-        y = vector_in(both, 0)
+        y, links = vector_in(both, 0), (weights[-1], weights[0], settings[0, -1])
     else:
-        sent, received = np.empty((nodes, SIGNALS)), np.empty((1, SIGNALS))
+        sent, received = np.empty((len(settings), SIGNALS)), np.empty((1, SIGNALS))
         network = settings, row_starts, senders, weights, drift, sent, received
     slot, left = first_step // stride + 1, stride - first_step % stride
     for step in range(steps):
         now = 2 * step
         for n in range(len(noisy)):
-            flat[np.uint64(noisy[n])] += kicks[step, n]
+            flat[index(noisy[n])] += kicks[step, n]
         if IS_PAIR:
-            start = parameters + (weights[0] * drift[now, 0],)
-            middle = parameters + (weights[0] * drift[now + 1, 0],)
-            end = parameters + (weights[0] * drift[now + 2, 0],)
+            start = parameters + links_at(links, drift, now)
+            middle = parameters + links_at(links, drift, now + 1)
+            end = parameters + links_at(links, drift, now + 2)
             y = rk4(vector_in(both, 0) if len(noisy) else y, h, own, start, middle, end)
             store_row(both, 0, y)
         else:
-            rk4((work, np.int64(0)), h, network, now, now + 1, now + 2)
+            rk4((x, index(0), 0.0), h, network, now, now + 1, now + 2)
         for n in range(len(noisy)):
-            flat[np.uint64(noisy[n])] += kicks[step, n]
+            flat[index(noisy[n])] += kicks[step, n]
         for i in range(nodes):
             for j in range(LAW_STATES, size):
                 if not abs(x[i, j]) < escape[j - LAW_STATES]:  # true for NaN too

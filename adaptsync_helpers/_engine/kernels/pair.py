@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         SETTINGS,
         SIZE,
         align_stack,
+        index,
         kernel,
         lane_at,
         lane_settings,
@@ -39,4 +40,4 @@ def advance(lanes: np.ndarray, count: int, steps: int, parameters: np.ndarray) -
             store_lane(lanes, k, x)
             # A NaN is dropped here but stays in the states, where the caller looks for it.
             peak = np.fmax(squared_gap(x, inputs), lane_at(lanes, PEAK, k))
-            lanes[np.uint64(PEAK * LANES + k)] = peak  # an `if` would make a slow masked store
+            lanes[index(PEAK * LANES + k)] = peak  # an `if` would make a slow masked store

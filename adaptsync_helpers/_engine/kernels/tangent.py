@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         align_stack,
         blend,
         coefficients,
+        index,
         inline,
         interpolate,
         kernel,
@@ -62,9 +63,9 @@ def carry_band(lanes: np.ndarray, band: np.ndarray, count: int) -> None:
             for k in range(count):
                 so_far = lane_at(band, ENTRIES + row, k) if column else real(0)
                 term = interpolate(at_nodes, band, 2 * ENTRIES, k) * lane_at(band, column, k)
-                band[np.uint64((ENTRIES + row) * LANES + k)] = so_far + term
+                band[index((ENTRIES + row) * LANES + k)] = so_far + term
             for node in range(NODES):
-                lanes[np.uint64(first + node)] = row == column
+                lanes[index(first + node)] = row == column
     for k in range(ENTRIES * LANES):
         band[k] = lane_at(band, ENTRIES, k)
 
@@ -79,7 +80,7 @@ def rescale(lanes: np.ndarray, count: int, stretch: np.ndarray) -> None:
         shrink = real(1) / size
         for row in range(ENTRIES):
             entry = lane_at(lanes, row, k) * shrink
-            lanes[np.uint64(row * LANES + k)] = real(0) if abs(entry) < NEGLIGIBLE else entry
+            lanes[index(row * LANES + k)] = real(0) if abs(entry) < NEGLIGIBLE else entry
         stretch[k] *= size
 
 
