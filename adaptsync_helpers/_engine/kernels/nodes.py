@@ -7,8 +7,6 @@ begin at that row, so that a step allocates and copies nothing.
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 if TYPE_CHECKING:
     from .generated import (
         SIGNALS,

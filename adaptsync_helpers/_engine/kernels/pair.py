@@ -39,5 +39,5 @@ def advance(lanes: np.ndarray, count: int, steps: int, parameters: np.ndarray) -
             x = rk4(lane_vector(lanes, k), h, settings, inputs, inputs, inputs)
             store_lane(lanes, k, x)
             # A NaN is dropped here but stays in the states, where the caller looks for it.
-            peak = np.fmax(squared_gap(x, inputs), lane_at(lanes, PEAK, k))
-            lanes[index(PEAK * LANES + k)] = peak  # an `if` would make a slow masked store
+            peak = max(lane_at(lanes, PEAK, k), squared_gap(x, inputs))
+            lanes[index(PEAK * LANES + k)] = abs(peak)  # or LLVM would make it a slow masked store
