@@ -81,7 +81,7 @@ points = {  # each is (coupling, ν), or the nearest point of that kind after an
     "B": dial.example("bursting", 5 * dial.xi_unit, 2.5 * dial.unit),
     "C": dial.example("unstable", 1 * dial.xi_unit, 4 * dial.unit),
 }
-mismatch = {next(iter(osc.parameters)): 1e-3}  # the receiver's first parameter is 0.1% off
+mismatch = {osc.mismatchable[0]: 1e-3}  # the receiver's first parameter is 0.1% off
 seed = 0
 
 # %% [markdown]

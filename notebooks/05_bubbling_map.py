@@ -24,7 +24,7 @@ tempo = ah.attractor(osc).tempo  # the oscillator's natural rate, 1 for Rössler
 full = False  # True: a 200 × 100 map, and a test at the paper's own step. It takes some minutes.
 xi_max, nu_max = 22 * dial.xi_unit, 6 * dial.unit
 count, duration = 500, 1e5 / tempo  # the number of simulated points, and the length of each run
-parameter, mismatch, threshold = next(iter(osc.parameters)), 0.01, 0.1
+parameter, mismatch, threshold = osc.mismatchable[0], 0.01, 0.1
 seed = 0
 
 # %% [markdown]

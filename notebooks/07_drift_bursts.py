@@ -30,7 +30,7 @@ full = False  # True: five times as many runs for the statistics
 burst_point = dial.example("bursting", 5 * dial.xi_unit, 2.5 * dial.unit)  # γ and ν of Fig. 4
 drift_point = dial.example("bubbling", 2 * dial.xi_unit, 1 * dial.unit)  # of Fig. 6
 good_point = dial.example("stable", 2 * dial.xi_unit, 0.3 * dial.unit)  # for comparison
-parameter, mismatch, threshold = next(iter(osc.parameters)), 1e-3, 0.1
+parameter, mismatch, threshold = osc.mismatchable[0], 1e-3, 0.1
 drift, duration = ah.Drift(amplitude=0.2, period=1000 / tempo), 1e5 / tempo
 seed = 0
 

@@ -87,8 +87,7 @@ class Dial:
         return gamma, value
 
     def _burst_share(self, points: np.ndarray, runs: int) -> np.ndarray:
-        names = [name for name, value in self._osc.parameters.items() if value]
-        if not names:
+        if not (names := self._osc.mismatchable):
             return np.zeros(points.shape[1])
         gammas, length = np.tile(points[0], (runs, 1)), 3 * attractor(self._osc).duration
         mismatch, law = {names[0]: 1e-3}, self(points[1])

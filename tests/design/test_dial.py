@@ -1,5 +1,6 @@
 """Turning a law's parameter, and finding example points on the reader's own map."""
 
+import numpy as np
 import pytest
 
 import adaptsync_helpers as ah
@@ -41,3 +42,11 @@ def test_a_regime_that_does_not_exist_is_reported(capsys):
     assert ah.regime(cycle, *point) == "stable"
     with pytest.raises(ValueError, match="Choose from stable"):
         DIAL.example("calm", 1, 1)
+
+
+def test_bursts_are_sought_with_a_parameter_in_which_nodes_can_differ():
+    def forced(t, u, v, w, omega=1.0, a=0.2):
+        return -v - w + 1e-3 * np.cos(omega * t), u + a * v, 0.2 + (u - 7) * w
+
+    osc = ah.Oscillator(forced, start=(1, 1, 0))
+    assert ah.Dial(osc, ah.laws.paper())._burst_share(np.array([[5.0], [2.5]]), 16) > 0
