@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+NO_MATHS = "tex2jax_ignore mathjax_ignore"  # HTML classes, or MathJax would typeset a name like $x$
+
 
 class Result:
     """Base of the frozen result dataclasses."""

@@ -16,6 +16,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from .._engine.display import NO_MATHS
 from .._engine.progress import show_progress
 from ..design.assessment import Assessment
 from ..network.graph import Network
@@ -93,7 +94,7 @@ def _busy(status: widgets.HTML) -> Iterator[None]:
             message = str(error) if is_advice else f"{type(error).__name__}: {error}"
         finally:
             show_progress.reset(token)
-            classes = "adaptsync-problem tex2jax_ignore mathjax_ignore"
+            classes = f"adaptsync-problem {NO_MATHS}"
             text = f'<span class="{classes}" style="color:#B3261E">{html.escape(message)}</span>'
             status.value = text if message else ""
 

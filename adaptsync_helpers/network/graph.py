@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, Literal, NoReturn
 import numpy as np
 from scipy import sparse
 
+from .._engine.display import NO_MATHS
 from .files.links import (
     DEFAULT_WEIGHT,
     Reading,
@@ -323,11 +324,7 @@ class Network:
         return f"<Network: {counted(self.size, 'node')}, {self._links_in_words()}>"
 
     def _repr_html_(self) -> str:
-        # The classes stop MathJax from typesetting a name such as $x$.
-        return (
-            '<p class="tex2jax_ignore mathjax_ignore">'
-            f"<b>Network:</b> {html.escape(self.summary)}</p>"
-        )
+        return f'<p class="{NO_MATHS}"><b>Network:</b> {html.escape(self.summary)}</p>'
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A Network cannot be changed. Build a new one from its .adjacency.")

@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from .._engine.display import NO_MATHS
 from ..design.modes import intersect
 from ..dynamics.attractors import attractor
 from ..model.oscillator import Oscillator
@@ -154,7 +155,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, markup: bool 
             return text.replace("|", r"\|")
         # Character codes get past Markdown and HTML, and the classes past MathJax.
         text = re.sub(r"[^\w ]|_", lambda found: f"&#{ord(found[0])};", text)
-        return f'<span class="tex2jax_ignore mathjax_ignore">{text}</span>'
+        return f'<span class="{NO_MATHS}">{text}</span>'
 
     def line(cells: Iterable[Any], is_text: bool = not markup) -> str:
         return "| " + " | ".join(cell(value, is_text) for value in cells) + " |"

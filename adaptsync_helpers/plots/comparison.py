@@ -1,6 +1,5 @@
 """A comparison of laws as a table and a figure."""
 
-import base64
 import html
 import math
 import textwrap
@@ -11,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.stats import sem
 
+from .._engine.display import NO_MATHS
 from ..design.comparison import Comparison
 from . import log_scale, regime_key
-from .style import TINTS, in_words, png
+from .style import TINTS, image_tag, in_words
 
 _HEADER = "law", "γ", "synchrony", "high quality", "mean E", "peak E", "bursts a run", "captured"
 _ROUND_OFF = 1e-17  # stands for E = 0 on a log axis
@@ -31,12 +31,9 @@ def report(found: Comparison) -> str:
     for name, own in zip(found.names, found.notes, strict=True):
         notes += [f"{name}: {' '.join(own)}"] if own else []
     table = "".join(f"<tr>{row}</tr>" for row in rows)
-    data = base64.b64encode(png(_figure(found))).decode()
     alt = "For each law, its stable range of coupling, and the mean and peak error of each run"
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><table>{table}</table>{_tagged("p", notes)}'
-        f'<img alt="{alt}" style="max-width:100%" src="data:image/png;base64,{data}"></div>'
-    )
+    picture = image_tag(_figure(found), alt)
+    return f'<div class="{NO_MATHS}"><table>{table}</table>{_tagged("p", notes)}{picture}</div>'
 
 
 def _tagged(tag: str, texts: tuple[str, ...] | list[str]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import html
 import math
 
@@ -11,13 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._engine.display import NO_MATHS
 from ..design.assessment import Assessment, Picture
 from ..design.longer_orbits import most_piercings
 from ..dynamics.coupling import coupling_of
 from ..model import laws
 from ..network.files.links import counted
 from ..stability.scan import Ranges
-from .style import TINTS, png
+from .style import TINTS, image_tag, ranges_in_words
 
 
 def report(found: Assessment, modes: Picture | None) -> str:
@@ -50,24 +50,14 @@ def report(found: Assessment, modes: Picture | None) -> str:
         for name, text in rows
     )
     picture = _picture(found, modes) if modes else ""
-    # The classes stop MathJax from typesetting a node name such as $x$.
     return (
-        '<div class="tex2jax_ignore mathjax_ignore" style="max-width:800px">'
+        f'<div class="{NO_MATHS}" style="max-width:800px">'
         f"<p><b>It {found.verdict}.</b></p><table>{cells}</table>{picture}</div>"
     )
 
 
 def _with_errors(ranges: Ranges) -> str:
-    """An end's standard error is shown if it reaches the digits that are."""
-    errors = getattr(ranges, "stderr", np.zeros((len(ranges), 2)))  # old pickles have none
-    pieces = []
-    for ends, stderr in zip(ranges, errors, strict=True):
-        low, high = (
-            f"{end:.4g}" + f" ± {float(f'{error:.2g}'):g}" * bool(error > 1e-4 * end)
-            for end, error in zip(ends, stderr, strict=True)
-        )
-        pieces.append(f"{low} to {high}" if ends[1] < math.inf else f"above {low}")
-    return ", and ".join(pieces) or "none"
+    return ranges_in_words(ranges, getattr(ranges, "stderr", 0.0))  # old pickles have none
 
 
 def _picture(found: Assessment, picture: Picture) -> str:
@@ -82,9 +72,7 @@ def _picture(found: Assessment, picture: Picture) -> str:
     points = draw(ax, picture, gamma * picture.modes, ends)
     ax.set_title(f"The modes ξ = γ(1 − α) at γ = {gamma:.3g}", loc="left", fontsize=10)
     figure.legend(handles=[*plots.regime_key(), *points], loc="outside right upper")
-    data = base64.b64encode(png(figure)).decode()
-    description = "The modes of the network on the stable region"
-    return f'<img alt="{description}" style="max-width:100%" src="data:image/png;base64,{data}">'
+    return image_tag(figure, "The modes of the network on the stable region")
 
 
 def _on_line(ax: Axes, picture: Picture, modes: np.ndarray, ends: list[float]) -> list:

@@ -1,12 +1,15 @@
 """The look that all figures and tables share."""
 
+import base64
 import io
 import math
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's colours for the regimes, and Tol's for curves, so that the two never mix.
 COLOURS = {"stable": "#0072B2", "bubbling": "#E69F00", "unstable": "#666666"}
@@ -37,13 +40,21 @@ def use_style() -> None:
     })  # fmt: skip
 
 
+def ranges_in_words(ranges: list, errors: ArrayLike = 0.0) -> str:
+    """An end's standard error is shown if it reaches the digits that are."""
+    pieces = []
+    for ends, stderr in zip(ranges, np.broadcast_to(errors, (len(ranges), 2)), strict=True):
+        low, high = (
+            f"{end:.4g}" + f" ± {float(f'{error:.2g}'):g}" * bool(error > 1e-4 * abs(end))
+            for end, error in zip(ends, stderr, strict=True)
+        )
+        pieces.append(f"{low} to {high}" if ends[1] < math.inf else f"above {low}")
+    return ", and ".join(pieces) or "none"
+
+
 def in_words(value: Any) -> str:
     if isinstance(value, list):
-        pieces = (
-            f"{low:.4g} to {high:.4g}" if high < math.inf else f"above {low:.4g}"
-            for low, high in value
-        )
-        return ", and ".join(pieces) or "none"
+        return ranges_in_words(value)
     if isinstance(value, float | complex):
         return "none" if value != value else f"{value:.4g}"
     return "none" if value is None else str(value)
@@ -54,3 +65,8 @@ def png(figure: Figure) -> bytes:
     canvas = canvas if isinstance(canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     canvas.print_png(buffer, pil_kwargs={"compress_level": 3})  # savefig would draw it twice
     return buffer.getvalue()
+
+
+def image_tag(figure: Figure, description: str) -> str:
+    data = base64.b64encode(png(figure)).decode()
+    return f'<img alt="{description}" style="max-width:100%" src="data:image/png;base64,{data}">'
