@@ -1,5 +1,10 @@
 """Each compiled loop against the paper's equations, and each fast path against the slow one."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -211,3 +216,15 @@ def test_an_entry_that_dies_away_does_not_stick_among_the_denormals():
     lanes = Tangents(*setup, "float32")
     lanes.advance(np.zeros((2001, 2)), 0.01, 1, Pulse())
     assert lanes.vectors[1, 0] == 0 and lanes.growth[0] == pytest.approx(-20, abs=1e-3)
+
+
+def test_with_numba_switched_off_a_debugger_would_see_the_same_numbers():
+    settings = 3.0, 1.5, 1.0, 0.01, 20
+    script = f"from tests.engine.test_kernels import *; print(*carried(Tangents, *{settings}).flat)"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+    )
+    compiled = carried(Tangents, *settings).ravel()
+    np.testing.assert_allclose([float(x) for x in printed.split()], compiled, rtol=1e-12)
