@@ -65,6 +65,18 @@ class Equations(NamedTuple):
         ]
 
 
+class _Mismatchable(tuple[str, ...]):
+    """Chapters take the first name, so its absence needs a remedy."""
+
+    def __getitem__(self, index: Any) -> Any:
+        if not self and index == 0:
+            raise IndexError(
+                "The oscillator has no parameter to mismatch. Make one of its nonzero "
+                "coefficients an argument with a default, as in def rates(u, v, w, a=0.2)."
+            )
+        return super().__getitem__(index)
+
+
 class Oscillator:
     """A system dx/dt = F(x) that sends the signal H(x) and is driven along Gamma.
 
@@ -178,7 +190,7 @@ class Oscillator:
         paces = [pace for pace in paces if not pace.has(*self._states)]
         paces += [self._rates[self._states.index(x)] for x in clocks]
         timing = {symbol.name for symbol in sp.Tuple(*paces).free_symbols}
-        return tuple(name for name, x in self._parameters.items() if x and name not in timing)
+        return _Mismatchable(n for n, x in self._parameters.items() if x and n not in timing)
 
     @property
     def signals(self) -> int:

@@ -148,3 +148,12 @@ print(sorted({"matplotlib", "ipywidgets"} & set(sys.modules)))
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.stdout.strip() == "[]", result.stderr
+
+
+@pytest.mark.parametrize("rates", [lambda x, y: (y, -x), lambda x, y, a=0.0: (y, a * y - x)])
+def test_with_nothing_to_mismatch_the_first_name_says_how_to_get_one(rates):
+    names = ah.Oscillator(rates, start=(1, 0), output="x", drive="x").mismatchable
+    assert names == names[:1] == ()
+    with pytest.raises(IndexError, match="an argument with a default"):
+        names[0]
+    assert ah.rossler(a=0.0).mismatchable[0] == "b"
