@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .generated import (
         IS_PAIR,
         LAW_STATES,
+        SETTINGS,
         SIGNALS,
         SIZE,
         TURNS,
@@ -70,7 +71,9 @@ def advance(
         parameters = parameters_in(settings, 0) + parameters_in(settings, 1)
         y, links = vector_in(both, 0), (weights[-1], weights[0], settings[0, -1])
     else:
-        sent, received = np.empty((len(settings), SIGNALS)), np.empty((1, SIGNALS))
+        # The shapes stay as they are, but now the compiler knows the length of a row.
+        x, settings = x.reshape(len(x), SIZE), settings.reshape(len(settings), SETTINGS)
+        sent, received = np.empty((len(settings), SIGNALS)), np.empty((len(settings), SIGNALS))
         network = settings, row_starts, senders, weights, drift, sent, received
     slot, left = first_step // stride + 1, stride - first_step % stride
     for step in range(steps):

@@ -34,16 +34,16 @@ def rates(x: tuple, network: tuple, moment: int) -> tuple:
         for j in range(SIGNALS):
             sent[i, j] = signals[j]
     for i in range(nodes):
-        first, last = index(row_starts[i]), index(row_starts[i + index(1)])
         for j in range(SIGNALS):
             r = 0.0
-            for link in range(first, last):
+            for link in range(index(row_starts[i]), index(row_starts[i + index(1)])):
                 factor = drift[moment, link if drift.shape[1] > 1 else index(0)]
                 r += weights[link] * factor * sent[index(senders[link]), j]
-            received[0, j] = r
+            received[i, j] = r
+    for i in range(nodes):
         y = node_add_scaled(node_in(work, i), h, node_in(work, row + i))
-        own = node_settings_in(settings, i)
-        k = node_rates(y, own, signals_in(received, 0)) if first < last else free_rates(y, own)
+        own, listens = node_settings_in(settings, i), row_starts[i] < row_starts[i + index(1)]
+        k = node_rates(y, own, signals_in(received, i)) if listens else free_rates(y, own)
         store_row(work, row + nodes + i, k)
     return work, row + nodes
 
