@@ -206,10 +206,10 @@ check(
 #
 # ## The answer in one picture
 #
-# Chapters 2 to 5 build that theory. It follows a very small error, and predicts from $\gamma$ and
-# $\nu$ which of three kinds of behaviour, or **regimes**, we will see. The map on the left is its
-# prediction. On the right are full simulations at three points of the map, all with the same
-# mismatch. Point B is the run that you have just seen, now at its whole length.
+# Chapters 2 to 5 build that theory. Given $\gamma$ and $\nu$, it predicts which of three kinds of
+# behaviour, or **regimes**, we will see. The map on the left is its prediction. On the right are
+# full simulations at three points of the map, all with the same mismatch. Point B is the run that
+# you have just seen, now at its whole length.
 
 # %% alt="A map of the stable, bubbling and unstable regimes against coupling strength and forgetting rate. Beside it is the error over time at one point of each: always small, small with bursts, and large." tags=["hide-input", "overview"]
 gammas = 22 * law_at.xi_unit * np.linspace(0, 1, 96) ** 2
@@ -245,23 +245,22 @@ plt.show()
 # receiver's state once by a tiny amount, and asks whether this **disturbance** shrinks or grows. In
 # the simulations, the mismatch acts as a steady supply of such disturbances.
 #
-# The answer depends on what the sender is doing. Picture its three variables as a point that moves
-# through space. The path of that point never closes, but it often comes near one of many closed
-# paths, or *loops*, and follows it for a few turns. The disturbance may shrink while the sender
-# follows one loop, and grow while it follows another.
+# The answer depends on what the sender is doing. Its equations have many solutions that repeat
+# exactly, which we call *loops* for now. The sender never stays on a loop, but it often comes near
+# one and follows it for a few swings. The disturbance may shrink while the sender follows one loop,
+# and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
 # - In the **bubbling** regime (orange), the disturbance shrinks on average over time, but it grows
 #   while the sender is near certain loops. Now and then, one of the mismatch's disturbances is
 #   therefore magnified into a burst.
-# - In the **unstable** regime (grey), the disturbance grows on average, and the receiver goes its
-#   own way.
+# - In the **unstable** regime (grey), the disturbance grows on average. The pair is apart most of
+#   the time, as at C, and comes together only briefly.
 #
 # We say that the pair **synchronizes** if a tiny disturbance shrinks on average, which it does in
-# both the blue and the orange. This is a weak promise. In the orange, a tiny error can become large
-# before it has had time to shrink, and the theory then no longer applies. In the blue a tiny error
-# stays small, so only there can we rely on the pair to stay in step.
+# both the blue and the orange. But an average allows spells of growth, and in the orange a single
+# spell can make a burst. Only in the blue can we rely on the pair to stay in step.
 #
 # Notice how much of the map is orange. At $\nu = 2$, for example, a horizontal line across the map
 # never meets blue, so no choice of coupling strength is safe from bursts.

@@ -43,12 +43,12 @@ law_at, check = edits.law_at, edits.report()
 #
 # $$\dot u = -v - w, \qquad \dot v = u + a v, \qquad \dot w = b + (u - c)\,w. \tag{18}$$
 #
-# While $w$ is small, $u$ and $v$ spiral slowly outwards, and one turn takes about six time units.
-# When $u$ swings past $c$, the variable $w$ shoots up and throws the state back towards the middle
-# of the spiral. With $a = b = 0.2$ and $c = 7$ this goes on for ever without repeating. The set of
-# states that the motion keeps visiting is called the **attractor**. The left panel below shows it
-# from above, so that $w$ is hidden. The strands that cut across the spiral are those on which $w$
-# is large.
+# While $w$ is small, $u$ and $v$ spiral outwards, and one turn takes about six time units. When $u$
+# swings past $c$, the variable $w$ shoots up and throws the state back towards the middle of the
+# spiral. With $a = b = 0.2$ and $c = 7$ this goes on for ever without repeating. The set of states
+# that the motion keeps visiting is called the **attractor**. The left panel below shows it from
+# above, so that $w$ is hidden. The strands that cut across the spiral are those on which $w$ is
+# large.
 #
 # An oscillator does not broadcast its whole state. It sends a single number, its **signal**
 # $h = H(x)$, where $H$ is the **output function**. Ours sends its first variable, so $h = u$. The
@@ -68,17 +68,17 @@ right.set(xlabel="t", ylabel="signal h", title="Two unconnected oscillators")
 plt.show()
 
 # %% [markdown]
-# The two curves coincide for about ten turns, and then they part. This is the mark of chaos: a
-# small difference grows exponentially, on average, until it is as large as the motion itself.
-# Afterwards the curves may come close for a few turns by chance, but nothing holds them there. To
-# keep two such oscillators together, we must correct one of them all the time.
+# The two curves coincide for about ten turns, and then their swings begin to differ in height. (The
+# timing stays alike for much longer, because every turn takes nearly the same time.) This is the
+# mark of chaos: a small difference grows exponentially, on average, until it is as large as the
+# motion itself. To keep two such oscillators together, we must correct one of them all the time.
 #
 # ## A sender and a receiver
 #
 # Call the sender's state $x_1$ and the receiver's $x_2$. The sender's signal crosses a link of
 # **strength** $A$, so what arrives is the **received signal** $r = A\,H(x_1)$. The receiver
 # multiplies this by its gain $\sigma$, and subtracts its own signal $h = H(x_2)$. The result is the
-# miss, $\sigma r - h$, which we add to the receiver's equation:
+# miss, $\sigma r - h$. The receiver's equation gains a term that is proportional to it:
 #
 # $$\dot x_1 = F(x_1), \qquad \dot x_2 = F(x_2) + \gamma\,\Gamma\,(\sigma r - h). \tag{21}$$
 #
@@ -95,9 +95,9 @@ plt.show()
 #
 # $$E = \frac{|H(x_1) - H(x_2)|}{\text{standard deviation of } H(x_1)}. \tag{22}$$
 #
-# It is zero in synchrony, and around 1 for two unrelated signals. Because $E$ rises and falls
-# within every turn, our simulations record its largest value in each `interval` of time. For
-# unrelated signals that is nearer 2. All our plots and medians use these recorded values.
+# This error rises and falls within every turn, so our simulations record only its largest value in
+# each `interval`, which here is 5 time units. The recorded $E$ is zero in synchrony, and about 2
+# for two unrelated signals.
 #
 # ## A fixed gain fails
 #
@@ -154,8 +154,8 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 # factor $e$ in the time $1/\nu$, which is why $\nu$ is called the forgetting rate. With
 # $\nu = 0.3$ the memory lasts for about three time units, or half a turn.
 #
-# **Second, find the best gain.** Imagine that one constant gain $\sigma$ had been applied to all the
-# past values of $r$. The fading sum of the squared miss would be
+# **Second, find the best gain.** Treat the past values of $r$ and $h$ as fixed data. For a trial
+# gain $\sigma$, the fading sum of the squared miss is
 #
 # $$\bigl\langle(\sigma r - h)^2\bigr\rangle_\nu = \sigma^2 \langle r^2\rangle_\nu - 2\sigma \langle r h\rangle_\nu + \langle h^2\rangle_\nu .$$
 #
@@ -273,17 +273,16 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 
 # %% [markdown]
 # The gain follows $1/A(t)$, although the receiver was never told $A$. It runs a little late, and
-# this **lag** causes the error that remains. A part of the lag is due to the law's memory, since
-# the gain is fitted to data that are about $1/\nu \approx 3$ time units old. The larger part arises
-# because the push drags $h$ towards $\sigma r$ even when $\sigma$ is wrong. The miss then stays
-# small, and so the law corrects the gain only slowly (exercise 1). The lag matters most where $A$
-# changes fastest, which is as it passes through 1. So in the lower panel, $E$ for the adaptive run
-# is high just where $E$ for the fixed run dips. The adaptive gain does best near the peaks and
-# troughs of $A$, where the link is hardly changing.
+# this **lag** causes the error that remains. The lag does the least harm near the peaks and troughs
+# of $A$, where the link is hardly changing. That is where the adaptive run's error dips in the
+# lower panel.
 #
-# Where the link changes fastest, brief spikes of $E$ reach or just pass the dotted line at 0.1, the
-# level that marked a burst in chapter 0. But they are not caused by bubbling. They return regularly
-# with the drift, and a slower drift makes them smaller. [Chapter 7](07_drift_bursts.ipynb) shows
+# Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The push
+# drags $h$ towards $\sigma r$ even when $\sigma$ is wrong. The law therefore sees only a small
+# miss, and corrects the gain slowly (exercise 1).
+#
+# Between its dips, the adaptive run's error has spikes that reach the dotted line at 0.1. These
+# come from the lag, and a slower drift makes them smaller. [Chapter 7](07_drift_bursts.ipynb) shows
 # how to tell them from the bursts of bubbling.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
@@ -382,9 +381,9 @@ check(
 
 # %% [markdown]
 # The hub hears five neighbours, so its gain rises and falls around the value 1/5. A node on the rim
-# hears three, so its gain rises and falls around the value 1/3. In the run for comparison the
-# gains, which are not drawn, are fixed at exactly 1/5 and 1/3. Once again, adaptation makes the
-# error much smaller.
+# hears three, so its gain rises and falls around the value 1/3. The right panel compares the error
+# with that of the run whose gains are held at exactly these two values. Once again, adaptation
+# makes the error much smaller.
 #
 # ## What it means
 #
@@ -435,7 +434,8 @@ plots.table(["trial", "settings", "median E, steady link", "median E, drifting l
 # **1. Predict.** Suppose that the link is steady, and that the gain starts 20% too low. The law
 # forgets at the rate $\nu$. Will the gain's error fade at that rate, faster, or more slowly? Think
 # about what the push does to $h$ in the meantime. Then measure the rate, by passing `gain=0.8` to
-# `ah.simulate`. The receiver's gain is in `run.sigma[:, 1]`.
+# `ah.simulate`. The result has an array `.sigma`, with a row for each time in `.t`. Its column 0
+# belongs to the sender, and its column 1 is the receiver's gain.
 
 # %% tags=["solution"]
 # Solution

@@ -142,9 +142,9 @@ check.always(
 #
 # In our example $A_{ij} = A_{ji}$. The matrix $A'$ is not symmetric, but
 # $S_{ij} = A_{ij}/\sqrt{k_ik_j}$ is. If $s$ is an eigenvector of $S$, then
-# $\chi_i = s_i/\sqrt{k_i}$ is an eigenvector of $A'$, with the same eigenvalue. So every $\alpha$
-# is real, and a network of $N$ nodes has $N$ independent modes. Any small disturbance is a sum of
-# them.
+# $\chi_i = s_i/\sqrt{k_i}$ is an eigenvector of $A'$, with the same eigenvalue. So when the links
+# are symmetric, every $\alpha$ is real, and $N$ nodes have $N$ independent modes. Any small
+# disturbance is then a sum of these modes.
 
 # %%
 net = ah.Network(A)
@@ -183,10 +183,10 @@ plt.show()
 #
 # ## One equation for every mode
 #
-# Let the errors have the shape of one mode, $\delta x_i = \chi_i\,\bar x(t)$. The numbers $\chi_i$
-# stay fixed, and the one vector $\bar x$ says how large the error is at each moment. Write
-# $\bar h = DH\,\bar x$ for its effect on the signal. (A bar marks the error of a mode, and is not
-# an average.) The disagreement is then
+# Let the errors have the shape of one mode, $\delta x_i = \chi_i\,\bar x(t)$. Here $\chi_i$ is a
+# fixed number for each node. The vector $\bar x$ is an error in $(u, v, w)$, and is the same for
+# all the nodes. Write $\bar h = DH\,\bar x$ for its effect on the signal. (A bar marks the error of
+# a mode, and is not an average.) The disagreement is then
 #
 # $$\frac{\delta r_i}{k_i} - \delta h_i = (\alpha - 1)\,\chi_i\,\bar h ,$$
 #
@@ -194,9 +194,9 @@ plt.show()
 #
 # $$\dot\epsilon_i = -\nu\epsilon_i - \bigl[k_i^2\,(\alpha - 1)\,\chi_i\bigr]\,h\,\bar h .$$
 #
-# Every node's $\epsilon_i$ is driven by the same function of time, $h\bar h$, multiplied by the
-# constant in square brackets. The equation is linear, so its response is multiplied by that constant
-# too. This tells us what form to try:
+# This equation is the same at every node, except for the constant in square brackets. It is linear,
+# so doubling that constant would double $\epsilon_i$. We therefore try an $\epsilon_i$ that is
+# proportional to the constant:
 #
 # $$\epsilon_i = \bigl[k_i^2\,(\alpha - 1)\,\chi_i\bigr]\,\beta(t),$$
 #
@@ -226,10 +226,11 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. We are free
-# to rescale an eigenvector, so pick a node that takes part in the mode, and scale $\chi$ so that
-# $(1-\alpha)\,\chi_i = 1$ there. For this node, $\ell$ is just **the share by which the gain is too
-# low**, and a negative $\ell$ means a gain that is too high.
+# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Only the
+# product $\chi_i\,\ell$ matters here, so we may choose the scale of $\chi$ as we like. Pick a node
+# with $\chi_i \ne 0$, and choose the scale so that $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$
+# is just **the share by which the gain is too low**, and a negative $\ell$ means a gain that is too
+# high.
 #
 # Now compare the equation for $\beta$ with Eq. 8. It shows that $\beta$ is a fading sum too, namely
 # $\beta = -\langle h\bar h\rangle_\nu$. Dividing by $W$ gives
@@ -301,14 +302,14 @@ def split_into_modes(run):
     # The axes of run.x are time, node and state. Subtracting node 0's state from every node
     # alters only the mode with α = 1, which we drop.
     offsets = run.x - run.x[:, :1]
-    # At each time, offsets = shapes @ amounts, and we solve this for the amounts of the modes.
+    # At each time, offsets = shapes @ x_bars, where x_bars has a row for each mode.
     return np.linalg.solve(shapes, offsets).swapaxes(0, 1)[1:]
 
 
 # %% [markdown]
 # To test the theory, we simulate the nonlinear network under the paper's law, with each node
 # displaced at random by about a millionth of the size of the attractor. We use `split_into_modes`
-# to find how much of each transverse mode the result contains, and give the starting value of each
+# to find the $\bar x$ of each transverse mode in the result, and give the starting value of each
 # one to `predict`. Each panel below shows one mode, at $\gamma = 1.5$. It plots the $u$ part of
 # that mode's $\bar x$.
 
@@ -491,11 +492,11 @@ check.always(
 # Since a pair has $\xi = \gamma$, the master equation is simply the linearisation of one receiver,
 # with $\gamma$ replaced by $\xi$. This gives a short cut for other laws: linearise one receiver,
 # and write $\xi$ for $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does
-# this, and `ah.master_equation(osc, law)` displays the result. The result may contain the strength
-# $k$ of the receiver's link. If we can remove $k$ by rescaling the law's variables, as we did in
-# going from $\epsilon_i$ to $\beta$, then the result holds for every network. Otherwise it holds
-# only for networks in which every $k_i$ equals that $k$. [Chapter 11](11_your_law.ipynb) has an
-# example.
+# this, and `ah.master_equation(osc, law)` displays the result.
+#
+# The short cut has one condition. The nodes of a network have different totals $k_i$, so they can
+# share one equation only if $k_i$ cancels from it. It did cancel for the paper's law.
+# [Chapter 11](11_your_law.ipynb) shows a law for which it does not.
 #
 # ## Exercises
 #

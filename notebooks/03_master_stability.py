@@ -196,11 +196,10 @@ plt.show()
 # why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
-# above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. This is because $M$
-# is set by whichever error dies out most slowly, and that is now the error in the gain. As we saw
-# in chapter 1, the push drags the node's signal towards $\sigma r$, so the law sees only a small
-# miss even when $\sigma$ is wrong. The gain therefore takes a long time to return to its ideal
-# value.
+# above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. As we saw in chapter
+# 1, a wrong gain drags the node's signal along with it, so that $\sigma r$ and $h$ are both wrong
+# and the miss between them is small. Only the miss can correct an error, so this kind of error
+# fades slowly, whatever $\nu$ is.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, so the gain
 # reacts quickly to a miss, and we speak of a **fast gain**. A fast gain moves $\sigma r$ towards
@@ -468,14 +467,14 @@ with controls.solution():
 
 # %% [markdown]
 # **5. Edit.** With a very long memory the gain hardly moves, so you might expect to recover the
-# result without adaptation. Find the synchronizing range at $\nu = 0.003$ and at $\nu = 0.0003$. Do
-# both of its ends return to where they were with a fixed gain? Use `ah.stable_ranges`, as the
-# solution to exercise 1 does. Despite its name, it returns the whole synchronizing range.
+# result without adaptation. Find the synchronizing range at $\nu = 0.0003$. Do both of its ends
+# return to where they were with a fixed gain? Use `ah.stable_ranges`, as the solution to exercise 1
+# does. Despite its name, it returns the whole synchronizing range.
 
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    slow_nus = [None, 0.003 * law_at.unit, 0.0003 * law_at.unit]  # the unit is 1 here
+    slow_nus = [None, 0.0003 * law_at.unit]  # the unit is 1 here
     search = {"xi_max": xi_max, "duration": 20 * duration, "seed": seed}
     from_fig_1 = dict(zip(nus, ranges, strict=True))  # these need not be computed again
     slow_ranges = [
@@ -507,15 +506,15 @@ with controls.solution():
 For the Rössler system the upper end returns, but the lower end stays well above
 its value for a fixed gain.
 
-Near the lower end, the state's error shrinks only on average, with long spells
-of growth. With a fixed gain, that error can fall very low between two spells.
-With adaptation, each spell leaves an error in the gain, which holds the state's
-error above a floor until the next spell. A smaller ν lowers this floor, but
-also makes it last longer, so the floor does not go away.
+Near the lower end, the state's error shrinks only on average, and has long
+spells of growth. Each spell leaves a small error in the gain, which a slow law
+takes very long to remove. That error keeps disturbing the state, so the next
+spell starts from a higher level than it would with a fixed gain. It takes more
+coupling to make up for this.
 
-These ratios are nearer to the paper's 23.5 than is our ratio for a fixed gain.
-The paper treats a tiny ν and no adaptation as the same, so this may be where
-its number comes from. Chapter 8 weighs this explanation.""")
+The ratio at this tiny ν is close to the 23.5 that the paper gives for a fixed
+gain. The paper treats the two cases as the same, so this may be where its
+number comes from.""")
 
 # %% tags=["hide-input"]
 check.summary()

@@ -76,9 +76,10 @@ plt.show()
 #
 # The right panel of the figure above shows that the piercings fall on a thin curve. So the value of
 # $v$ alone says where a piercing is, and therefore where the next one will be. Number the piercings
-# by $i$, and plot $v_{i+n}$ against $v_i$. The result is called the $n$-th **return map**. Wherever
-# it crosses the diagonal, $v_{i+n} = v_i$, and the orbit closes after $n$ piercings. Here are the
-# maps for $n = 1$, 2 and 4.
+# by $i$, and plot $v_{i+n}$ against $v_i$. The result is called the $n$-th **return map**. Where it
+# crosses the diagonal, $v_{i+n} = v_i$. A run that started at exactly this $v$ would close after
+# $n$ piercings, so each crossing belongs to a periodic orbit. Here are the maps for $n = 1$, 2 and
+# 4.
 
 
 # %% alt="The first, second and fourth return maps, which cross the diagonal 1, 3 and 15 times." tags=["hide-input"]
@@ -141,9 +142,9 @@ check(
 # guess for a time $T$, measure the gap between the end and the start, and let a root finder adjust
 # the start and $T$ until the gap is zero. The start must lie on the section, which fixes one of its
 # coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
-# $v$ and $w$ must each be zero. A state is $(u, v, w)$, and since $u$ is known to be 0, the code
-# uses its place for $T$. So the array `unknowns` is $(T, v, w)$. The function `gap` reads $T$ from
-# it, and then starts from $(0, v, w)$.
+# $v$ and $w$ must each be zero. The root finder is scipy's `root`. It works on the array
+# `unknowns`, which is a state $(u, v, w)$ with $T$ stored in the slot of $u$. It returns the solved
+# array as `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -175,11 +176,11 @@ check.always(
 # [`orbits.py`](../adaptsync_helpers/orbits.py), and the refinement in
 # [`shooting.py`](../adaptsync_helpers/shooting.py). Here is what it finds.
 #
-# Above each orbit is its **multiplier** $\mu$. If a run pierces the section a little way along the
-# thin curve from the orbit, then one lap later that offset has been multiplied by $\mu$. (A
-# negative $\mu$ means that the offset changes sign on every lap.) A run thus leaves at the rate
-# $\lambda = \ln|\mu|/T$, which is printed too. It lingers longest near the period-4 orbit with
-# $T = 23.4$, whose $\lambda$ is the smallest.
+# Each panel's title gives the orbit's **multiplier** $\mu$. Suppose that a run pierces the section
+# at a $v$ that differs from the orbit's by a small amount $d$. One lap later, it differs by
+# $\mu d$. So the run leaves the orbit at the rate $\lambda = \ln|\mu|/T$, which is in the title
+# too. A run lingers longest near the period-4 orbit with $T = 23.4$, whose $\lambda$ is the
+# smallest.
 
 
 # %% alt="Each of the seven periodic orbits, drawn over the attractor, with the time of its lap, its multiplier and the rate at which a run leaves it." tags=["hide-input"]
@@ -212,8 +213,8 @@ check(
 # %% [markdown]
 # ## M on a periodic orbit
 #
-# The multiplier says how fast the synchronized nodes leave an orbit *together*. We also need to know
-# whether they move *apart* while they are near it. That is decided by the master equation
+# The rate $\lambda$ says how fast the synchronized nodes leave an orbit *together*. We also need to
+# know whether they move *apart* while they are near it. That is decided by the master equation
 # $\dot y = J(t)\,y$ of chapter 3, with $J$ taken along the loop.
 #
 # Now $J$ repeats every lap, so no long average is needed. Integrate the matrix equation
@@ -224,9 +225,12 @@ check(
 # $$M = \frac1T \ln \Bigl(\max \bigl|\text{eigenvalues of } Y(T)\bigr|\Bigr) .$$
 #
 # A growth rate found in this way is called a **Floquet exponent**. One detail needs care: the
-# fading sum $W = \langle h^2\rangle_\nu$ must repeat too. By Eq. 6, a lap which starts from $W = 0$
-# ends at $W_1 = \int_0^T h^2\,e^{-\nu(T - t)}\,dt$. A lap which starts from $W_0$ ends at
-# $W_0 e^{-\nu T} + W_1$. This equals $W_0$ if we start from $W_0 = W_1/(1 - e^{-\nu T})$.
+# fading sum $W = \langle h^2\rangle_\nu$ must repeat too. If it starts at $W_0$, then solving
+# $\dot W = h^2 - \nu W$ for one lap gives
+#
+# $$W(T) = W_0\,e^{-\nu T} + I, \qquad I = \int_0^T h^2\,e^{-\nu(T - t)}\,dt .$$
+#
+# So $W$ repeats if we start it at $W_0 = I/(1 - e^{-\nu T})$.
 
 
 # %%
@@ -239,8 +243,8 @@ def floquet_exponent(orbit, xi, nu):
         J = np.block([[osc.DF(x) - xi * Gamma * DH, -xi * Gamma * h / W], [-h * DH, -nu]])
         return [*osc.F(x), h**2 - nu * W, *(J @ Y.reshape(J.shape)).ravel()]
 
-    W_1 = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (T - orbit.t)), orbit.t)
-    W_0 = W_1 / (1 - np.exp(-nu * T))
+    integral = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (T - orbit.t)), orbit.t)
+    W_0 = integral / (1 - np.exp(-nu * T))
     start = [*orbit.x[0], W_0, *np.eye(m + 1).ravel()]
     end = solve_ivp(rates, (0, T), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
     monodromy = end[m + 1 :].reshape(m + 1, m + 1)
@@ -421,11 +425,11 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 # Chapter 3 found that adaptation lowers $s_t$. The table shows that $s_p$ does not simply fall as
 # $\nu$ rises: a slow gain, with $\nu = 0.1$, raises it a little. Only a faster gain does harm.
 #
-# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5, which means a
-# wider range than ours. Could we have missed an orbit? That cannot be the cause, since a further
-# orbit could only narrow our range. Could the paper have missed one of ours? That would not explain
-# it either, because the period-1 orbit sets both ends of our range, and the paper has that orbit.
-# We have not found the cause of this difference.
+# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. So at least one
+# end of its range must lie outside ours. Could we have missed an orbit? That cannot be the cause,
+# since a further orbit could only narrow our range. Could the paper have missed one of ours? That
+# would not explain it either, because the period-1 orbit sets both ends of our range, and the paper
+# has that orbit. We have not found the cause of this difference.
 #
 # ## What it means
 #
@@ -490,10 +494,10 @@ with controls.solution():
 # The distance grows like $d\,e^{\lambda t}$, so the visit lasts for $t = \ln(1/d)/\lambda$. In that
 # time the error grows by the factor $e^{Mt} = d^{-M/\lambda}$.
 #
-# The piercings lie on a thin curve, so the chance of landing within $d$ of the orbit is
-# proportional to $d$. A close approach is therefore rare, but the factor has no upper limit. So
-# bursts will come however low the floor of the error is. A lower floor only makes them rarer, and
-# [chapter 7](07_drift_bursts.ipynb) measures by how much.
+# The piercings are spread along one curve, of which a length $2d$ lies within $d$ of the orbit. So
+# the chance of coming this close is proportional to $d$. A close approach is therefore rare, but
+# the factor has no upper limit. So bursts will come however low the floor of the error is. A lower
+# floor only makes them rarer, and [chapter 7](07_drift_bursts.ipynb) measures by how much.
 #
 # </details>
 

@@ -15,7 +15,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
 from matplotlib.colors import to_rgba
-from matplotlib.lines import Line2D
 from scipy.integrate import solve_ivp
 
 import adaptsync_helpers as ah
@@ -43,16 +42,14 @@ pair = ah.Network.pair()
 # ## A family of laws
 #
 # Consider one node, whose own signal is $h_i$. (To keep the formulas short, we leave the index off
-# its $r$, $\sigma$, $p$ and $q$.) It can judge its gain by the ratio $z = \sigma r/h_i$, which
-# compares the scaled received signal with its own. In synchrony $z = 1$. The law of
-# [chapter 1](01_model.ipynb) feeds the fading sum $p$ with the product $rh_i$, and we can write
-# that product as $(h_i^2/\sigma)\,z$. The paper's idea is to replace this last $z$ by a function
-# $Q(z)$ of our choice:
+# its $r$, $\sigma$, $p$ and $q$.) It can judge its gain by the ratio $z = \sigma r/h_i$, which is 1
+# in synchrony. The law of [chapter 1](01_model.ipynb) has $\dot p = -\nu p + rh_i$, and we can
+# write $rh_i$ as $(h_i^2/\sigma)\,z$. The paper's idea is to replace this $z$ by a function $Q(z)$
+# of our choice:
 #
 # $$\dot p = -\nu p + \frac{h_i^2}{\sigma}\,Q(z), \qquad \dot q = -\nu q + r^2, \qquad \sigma = \frac pq. \tag{15}$$
 #
-# We ask that $Q(1) = 1$, so that nothing changes in synchrony. We also ask that $Q$ grow no faster
-# than $z^2$, for a reason that we will see in a moment. The choice $Q(z) = z$ gives back the
+# We ask that $Q(1) = 1$, so that nothing changes in synchrony. The choice $Q(z) = z$ gives back the
 # original law.
 #
 # What does $Q$ do to the gain? By the quotient rule, $\dot\sigma = (\dot p - \sigma\dot q)/q$. The
@@ -61,24 +58,26 @@ pair = ah.Network.pair()
 #
 # $$\dot\sigma = \frac{1}{q}\Bigl[\frac{h_i^2}{\sigma}\,Q(z) - \sigma r^2\Bigr] = \frac{h_i^2}{\sigma q}\,\bigl[Q(z) - z^2\bigr].$$
 #
-# Near synchrony, $z$ is close to 1 except in the brief moments when $h_i$ passes through zero. Then
-# $z$ can be huge, but $h_i^2 z^2 = (\sigma r)^2$ is tiny. So is $h_i^2\,Q(z)$, because $Q$ grows no
-# faster than $z^2$. Those moments therefore hardly count. So all that matters about $Q$ is its
-# slope at 1, which we call $\phi = Q'(1)$. The slope of $z^2$ there is 2, so the bracket is close
-# to $(\phi - 2)(z - 1)$. Now $h_i\,(z - 1)$ is the miss, and $h_i/\sigma$ is close to $r$. We
-# arrive at the formula that explains this whole chapter:
+# Near synchrony $z$ is close to 1, so we can replace each term in the last bracket by its tangent
+# there. (Exercise 3 deals with the brief moments when $h_i$ crosses zero.) Call the slope of the
+# first term $\phi = Q'(1)$. The slope of $z^2$ is 2, and so
 #
-# $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}, \qquad \text{miss} = \sigma r - h_i\;}$$
+# $$\dot\sigma \approx \frac{h_i^2}{\sigma q}\,(\phi - 2)(z - 1) = -(2 - \phi)\;\frac{h_i}{\sigma}\;\frac{h_i\,(z - 1)}{q}.$$
 #
-# For $\phi < 2$ the gain moves in the direction that shrinks the miss, and **$2 - \phi$ sets the
-# speed of learning**. The original law has $\phi = 1$. At $\phi = 0$ the gain learns twice as fast,
-# at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all.
+# Now $h_i/\sigma$ is close to $r$, and $h_i\,(z - 1) = \sigma r - h_i$ is the miss. We arrive at
+# the formula that explains this whole chapter:
 #
-# This chapter has no `law =` line. Instead we pass `nu` and `phi` straight after the coupling, as
-# in `ah.simulate(osc, pair, gamma, nu, phi)`. The package then uses the parabola
-# $Q = (2-\phi)z + (\phi-1)z^2$. For this $Q$ the boxed formula is exact, however large the miss is
-# (exercise 3). The simpler-looking $Q = z^\phi$ would not do, since $z$ can be negative for a
-# moment as the signals cross zero, and a negative number has no fractional power.
+# $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
+#
+# For $\phi < 2$ the gain moves in the direction that shrinks the miss. The original law has
+# $\phi = 1$. At $\phi = 0$ the gain learns twice as fast, at $\phi = 1.5$ half as fast, and at
+# $\phi = 2$ not at all. The memory matters too, because the fading sum $q$ is roughly the mean of
+# $r^2$ divided by $\nu$. So **the speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
+#
+# To choose a law of this family, we pass `nu` and `phi` straight after the coupling, as in
+# `ah.simulate(osc, pair, gamma, nu, phi)`. That is why this chapter's settings have no `law =`
+# line. The package then takes for $Q$ the parabola $(2-\phi)z + (\phi-1)z^2$, whose slope at
+# $z = 1$ is $\phi$.
 #
 # ## The master equation
 #
@@ -199,11 +198,9 @@ check(
 # ## Fig. 5: which couplings synchronize?
 #
 # For each $\phi$ and $\nu$ we find where $M < 0$, on a typical orbit and on the worst periodic
-# orbit. That gives the three regimes of [chapter 5](05_bubbling_map.ipynb). The paper's Fig. 5
-# shows the typical orbit's borders, which are the solid lines below. `ah.stability_map` places them
-# to within 5% in $\xi$, except where $M$ stays so close to zero that even its longest runs cannot
-# tell the sign. A short bar with caps marks any such stretch, and the border lies somewhere along
-# it.
+# orbit. That gives the three regimes of [chapter 5](05_bubbling_map.ipynb). The solid lines below
+# are the ends of the synchronizing range, which is what the paper's Fig. 5 shows. We add the stable
+# range, in blue. The narrow panel on the right shows the regimes of a fixed gain, for comparison.
 
 # %% tags=["hide-input"]
 columns, rows = (100, 160) if full else (20, 128)
@@ -283,16 +280,15 @@ def overlap(first, second):
     return [(low, high) for low, high in shared if low < high]
 
 
-fig, axes = plt.subplots(1, len(nus), sharey=True, figsize=(8, 3.9), squeeze=False)
-for row, (ax, value) in enumerate(zip(axes[0], nus, strict=True)):
+widths = [*[5] * len(nus), 1]
+fig, (*axes, last) = plt.subplots(
+    1, len(widths), sharey=True, figsize=(8, 3.9), width_ratios=widths
+)
+for row, (ax, value) in enumerate(zip(axes, nus, strict=True)):
     synchronizing = [list(typical.ranges(row, column)) for column in range(len(phi))]
     ax.set_facecolor(tints["unstable"])
     draw_band(ax, synchronizing, tints["bubbling"], "-")
     draw_band(ax, list(map(overlap, synchronizing, strips[row])), tints["stable"], "--")
-    for ends in fixed_gain["typical"]:
-        ax.plot(
-            [2, 2], np.clip(ends, xi[0], xi[-1]), "k", lw=4, solid_capstyle="butt", clip_on=False
-        )
     if not any(synchronizing):
         ax.text(0.5, 0.5, "No φ synchronizes.", ha="center", transform=ax.transAxes)
     ax.set(xlabel="φ", title=f"ν = {value:g}", xlim=(0, 2), ylim=xi[[0, -1]])
@@ -300,10 +296,20 @@ for row, (ax, value) in enumerate(zip(axes[0], nus, strict=True)):
     ticks = law_at.xi_unit * np.array([0.1, 0.3, 1, 3, 10, 30])
     ax.set_yticks(ticks, [f"{tick:.3g}" for tick in ticks])
     mark_doubts(ax, typical.unsettled[row])
-axes[0, 0].set_ylabel("ξ")
-bar = Line2D([], [], color="k", linewidth=4, label="synchronizing range of a fixed gain")
-fig.legend(handles=[*plots.regime_key(), bar], loc="outside lower center", ncols=4)
-fig.suptitle(f"Fig. 5, {'full' if full else 'quick'} run: the regimes of the family of laws")
+axes[0].set_ylabel("ξ")
+last.set(title="fixed\ngain", xticks=[], facecolor=tints["unstable"])
+for name, ranges, dashes in (
+    ("bubbling", fixed_gain["typical"], "-"),
+    ("stable", overlap(*fixed_gain.values()), "--"),
+):
+    for ends in np.clip(ranges, xi[0] / 2, 2 * xi[-1]):
+        last.axhspan(*ends, color=tints[name], linewidth=0)
+        last.hlines(ends, 0, 1, "k", dashes, linewidth=0.9)
+last.set_xlim(0, 1)
+if not last.collections:
+    last.text(0.5, 0.5, "none", ha="center", transform=last.transAxes)
+fig.legend(handles=plots.regime_key(), loc="outside lower center", ncols=3)
+fig.suptitle("Fig. 5: the regimes of the family of laws")
 plt.show()
 
 figure5_data = [
@@ -337,25 +343,21 @@ check(
 check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(strips[len(nus) // 2]))
 
 # %% [markdown]
-# With a long memory (left), the gain moves slowly whatever $\phi$ is, and the bands are almost
-# level. With a shorter memory, $\phi$ matters a great deal. A gain that learns fast hides much of
-# an error from the coupling, as we saw in chapter 2, so the pair needs more coupling to
-# synchronize. A short memory also costs most of the stable regime. None is left at $\nu = 2$, and
-# at $\nu = 6$ there is only a thin strip, which closes near $\phi = 1.7$.
+# At $\nu = 0.1$ the gain learns slowly whatever $\phi$ is, and the regimes are nearly those of a
+# fixed gain.
 #
-# The lower border does two odd things. At $\nu = 2$ near $\phi = 0.15$, $M$ is too close to zero
-# for us to place it, which is what the capped bar shows. At $\nu = 6$ near $\phi = 0.5$ it falls
-# very steeply, because $M$ is so flat in $\xi$ that a small change of $\phi$ moves its zero a long
-# way.
+# At $\nu = 2$ and $\nu = 6$, $\phi$ matters a great deal. A smaller $\phi$ makes the gain faster.
+# As in chapter 3, a fast gain cancels much of the miss, so the pair needs more coupling. These
+# short memories also cost most of the stable regime. None is left at $\nu = 2$, and only a thin
+# strip at $\nu = 6$. (At the place marked "border in doubt", $M$ is so close to zero that we can
+# only say that the border lies along the short bar.)
 #
-# Now follow the solid lines of the middle and right panels towards $\phi = 2$. The thick black bar
-# is the synchronizing range of a fixed gain, and three of the four lines head for its ends. (We
-# stop just short, at $\phi = 1.98$. The upper line for $\nu = 2$ overshoots, for a reason that the
-# next section explains.) On this logarithmic axis, a taller band means a larger ratio
-# $\xi^+/\xi^-$, and so more networks that can synchronize. The paper draws only the solid lines,
-# and from those it looks as though $\phi = 2$ would give us adaptation at no cost. But in these two
-# panels the band near $\phi = 2$ is all orange, so every coupling in it bubbles. A gain that is
-# almost fixed can thus behave quite differently from one that is truly fixed.
+# Now follow those two panels towards $\phi = 2$. The band between the solid lines moves down, and
+# ends near the synchronizing range of a fixed gain. It also grows taller, which on this logarithmic
+# axis means a larger synchronizability $s_t = \xi^+/\xi^-$. From the solid lines alone, it looks as
+# though $\phi$ near 2 would give us adaptation at no cost. The colours show that it does not. A
+# fixed gain has a wide stable range, but in these two panels every coupling near $\phi = 2$ that
+# synchronizes also bubbles.
 #
 # ## What happens at φ = 2
 #
@@ -389,38 +391,24 @@ check.always(
 check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) == [])
 
 # %% [markdown]
-# The paper reports that at exactly $\phi = 2$, the synchronizing range is that of a fixed gain,
-# whatever $\nu$ is. Now we see why: the gain *is* fixed. Within that range, an error in the state
-# dies out as it did in chapter 3. But the master equation now also contains $\ell$, whose growth
-# rate is zero, and $M$ is the larger of the two rates. So $M$ on a typical orbit is exactly zero
-# there, and `ah.regime` calls this case "marginal".
+# This explains another finding of the paper, that at $\phi = 2$ the synchronizing range is that of
+# a fixed gain, whatever $\nu$ is. At $\phi = 2$ the gain *is* fixed. If it starts exactly right,
+# the pair behaves as it did without adaptation in chapter 3. But if it starts wrong, that error
+# neither grows nor fades. So wherever a fixed gain has $M < 0$, this law has $M = 0$, and by our
+# definition it does not synchronize.
 #
-# Beyond $\phi = 2$ the speed of learning is negative, so the gain steps the wrong way. The next
-# figure follows $M$ through $\phi = 2$ at $\xi = 4$, near the top of a fixed gain's range, first
-# with a long memory and then with a short one.
+# Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
+# miss larger. This ruins a network. Recall the disturbance that chapter 2 set aside, in which the
+# nodes are in step and every gain is too low by the same share $\ell$. Each node then has
+# $\sigma r = (1 - \ell)\,h$, so its miss is $-h\ell$, and the boxed formula gives
+#
+# $$\dot\ell = (\phi - 2)\,\frac{h^2}{W}\,\ell .$$
+#
+# Since $h^2/W$ averages to $\nu$, this error grows at the rate $(\phi - 2)\,\nu$. For $\phi > 2$,
+# all the gains run away together. A pair escapes this argument, because its sender has no gain, and
+# exercise 4 looks at that case.
 
-# %% alt="M against phi near 2, in two panels. With a long memory, M rises through zero at phi = 2. With a short memory it falls through zero there, but M on the worst orbit is positive." tags=["hide-input"]
-near_two = np.linspace(1.96, 2.04, 21)
-coupling, cases = 4 * law_at.xi_unit, (nus[0], nus[len(nus) // 2])
-fig, axes = plt.subplots(1, 2, figsize=(8, 2.9))
-signs = []
-for ax, value in zip(axes, cases, strict=True):
-    m = ah.msf(osc, coupling, value, near_two, seed=seed)
-    signs.append(m.sign[[5, 15]].tolist())  # at φ = 1.98 and 2.02
-    ax.plot(near_two, m.value, "k", label="typical orbit")
-    on_worst = ah.msf(osc, coupling, value, near_two, orbits=sets)
-    ax.plot(near_two, on_worst.value, "k--", label="worst orbit")
-    ax.axhline(0, color="0.5", linewidth=0.7)
-    ax.axvline(2, color="0.5", linewidth=0.7)
-    ax.set(xlabel="φ", ylabel="M", title=f"ν = {value:g} and ξ = {coupling:g}")
-fig.legend(handles=axes[0].lines[:2], loc="outside lower center", ncols=2)
-plt.show()
-check("In the left panel, M is negative below φ = 2 and positive above it.", signs[0] == [-1, 1])
-check("In the right panel it is the other way round.", signs[1] == [1, -1])
-check(
-    f"At ν = {cases[1]:g} and φ = 2.02, no coupling is stable.",
-    lambda: ah.stable_ranges(osc, cases[1], 2.02, orbits=sets) == [],
-)
+# %% tags=["hide-input"]
 shared_error = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
 check(
     f"At ξ = 0, φ = 3 and ν = {nus[-1]:g}, M is (φ − 2)ν within 1%.",
@@ -428,86 +416,25 @@ check(
 )
 
 # %% [markdown]
-# The solid curve on the left is what you would expect: the pair synchronizes while the gain steps
-# the right way, and fails once it steps the wrong way. With the short memory, on the right, it is
-# the other way round. How can a step in the wrong direction help?
-#
-# Take $\phi$ just below 2, and a gain that is too high. By the boxed formula, the law lowers it
-# only if $r \times \text{miss}/q$ is positive on average. If the receiver's signal stayed exactly
-# equal to the sender's, the miss would be a positive multiple of $r$, and so the average would be
-# positive. But the receiver's signal responds to the push, which changes both the size and the sign
-# of the miss.
-#
-# Close to $\phi = 2$ the gain moves very slowly, so we can measure this average with a gain that is
-# frozen. We keep $\xi = 4$, set the gain too high by a small share $d$, and add up
-# $r \times \text{miss}/q$ over a long run.
-
-# %% alt="The running integral of r times the miss over q, for a gain frozen too high. It rises for the long memory and falls for the short one." tags=["hide-input"]
-excess, averages = 1e-4, []
-fig, ax = plt.subplots(figsize=(8, 2.6))
-for value, colour in zip(cases, ("C6", "C2"), strict=True):
-    held = ah.simulate(osc, pair, coupling, value, 2, gain=1 + excess, displacement=0, **record)
-    received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
-    product = received * (held.sigma[:, 1] * received - own_signal) / excess
-    averages.append(np.mean(weighted := product / held.q[:, 1]))
-    ax.plot(held.t, np.cumsum(weighted) * held.t[1], colour, linewidth=0.9, label=f"ν = {value:g}")
-ax.axhline(0, color="0.5", linewidth=0.7)
-ax.set(xlabel="t", ylabel="integral, divided by d")
-ax.set_title("The integral of r × miss / q, with the gain frozen too high")
-ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-plt.show()
-if not np.isfinite(averages).all():
-    print("With its gain frozen, the receiver diverges at this coupling.")
-check(
-    "The average is positive with the long memory, and negative with the short.",
-    averages[0] > 0 > averages[1],
-)
-check("Without the division by q, it is positive with the short memory too.", product.mean() > 0)
-
-# %% [markdown]
-# With the long memory the integral rises, so the law is right to lower the gain. With the short
-# memory it falls. The miss is the same in both runs, and only $q$ differs: a short memory lets $q$
-# rise and fall with every swing, and so gives some moments far more weight than others. At this
-# coupling, that is enough to change the sign of the average. The law then misjudges which way to
-# turn the gain, and reversing its step happens to put that right.
-#
-# You can see this misjudgement at the right edge of Fig. 5's middle panel, where the upper border
-# dips below the top of the black bar. Further from $\phi = 2$ the gain is no longer nearly frozen,
-# and the effect disappears.
-#
-# Even so, $\phi > 2$ is of no use. Go back two figures, to the right panel of the plot of $M$
-# against $\phi$. Where the reversed step makes the pair synchronize, the dashed curve is above
-# zero, so the pair still bubbles. The folded cell of that figure also searches over $\xi$, at
-# $\nu = 2$ and $\phi = 2.02$, and finds no stable coupling.
-#
-# A network has a further problem. Recall the disturbance that chapter 2 left out, in which every
-# gain is wrong by the same fraction. Let $\ell$ now be that fraction, so that
-# $\sigma_i = (1 - \ell)/k_i$. All the nodes send the same $h + \bar h$, so
-# $r_i = k_i\,(h + \bar h)$, and every miss is
-# $(1 - \ell)(h + \bar h) - (h + \bar h) \approx -h\ell$. The boxed formula gives
-# $\dot\ell = -(2-\phi)(h^2/W)\,\ell$. Since $h^2/W$ averages to $\nu$, the error $\ell$ grows at
-# the rate $(\phi - 2)\nu$. For $\phi > 2$, all the gains of a network without a maestro run away
-# together.
-#
 # ## The price of a larger ratio
 #
-# So $\phi$ must stay below 2. At our pair's $\nu = 0.3$, raising $\phi$ as far as 1.9 improves the
-# synchronizability $s_t = \xi^+/\xi^-$, but it does so by making the gain learn more slowly. To see
-# the price, we let the link drift by 20%, as in chapter 1, and measure how far the gain is from its
-# ideal value $1/A(t)$.
+# So we keep $\phi$ below 2. Raising it towards 2 gives a larger $s_t$, but only by making the gain
+# learn more slowly. To see the price, we go back to our pair, with $\nu = 0.3$, and let its link
+# drift by 20% as in chapter 1. A gain that lags is always a little wrong. We measure the share by
+# which it differs from the ideal gain $1/A(t)$, and average the size of that share over the run.
 
 # %%
 drift = ah.Drift(amplitude=0.2, period=period)
 
 
-def mean_lag(phi):
+def gain_error(phi):
     """The share by which the gain is wrong, on average over five periods of the drift."""
     run = ah.simulate(osc, pair, gamma, nu, phi, duration=5 * period, drift=drift, seed=seed)
     return np.mean(np.abs(run.sigma[:, 1] * drift(run.t) - 1))
 
 
 choices = np.array([0, 0.5, 1, 1.5, 1.75, 1.9])
-lags = np.array([mean_lag(phi) for phi in choices])
+gain_errors = np.array([gain_error(phi) for phi in choices])
 
 # %% alt="As phi rises towards 2, the synchronizability rises, and so does the gain's error under drift." tags=["hide-input"]
 couplings = xi[-1] * np.linspace(0, 1, 192) ** 2
@@ -524,10 +451,10 @@ elif not any(each and each[0][0] for each in found):
 else:  # with no upper end, the lower one is all that matters
     left.plot(choices, [each[0][0] if each else np.nan for each in found], "o-")
     left.set(ylabel="ξ⁻", title=f"The least coupling at ν = {nu:g}")
-right.plot(choices, 100 * lags, "o-", color="C2")
-if np.isnan(lags).any():
+right.plot(choices, 100 * gain_errors, "o-", color="C2")
+if np.isnan(gain_errors).any():
     right.text(0.03, 0.93, "Runs that diverged are left out.", transform=right.transAxes)
-right.set(ylabel="mean error of the gain (%)", title="The gain's lag under drift")
+right.set(ylabel="mean error of the gain (%)", title="The gain's error under drift")
 for ax in left, right:
     ax.set(xlabel="φ", xlim=(-0.05, 2), ylim=(0, 1.08 * ax.get_ylim()[1]))
 plt.show()
@@ -538,7 +465,7 @@ check(
 )
 check(
     "The gain's error grows about eightfold.",
-    lambda: 6.5 < lags[-1] / lags[2] < 9.5,
+    lambda: 6.5 < gain_errors[-1] / gain_errors[2] < 9.5,
     "a run that stays finite",
 )
 
@@ -546,12 +473,10 @@ check(
 # From $\phi = 1$ to $\phi = 1.9$ the synchronizability rises from about 21 to about 27, but the
 # gain's error grows about eightfold.
 #
-# **Predict first.** In the equation for $\ell$, the factor $h^2/W$ averages to $\nu$. So, as a
-# rough guide, the gain learns at a speed proportional to $(2-\phi)\nu$. Exercise 1 tests this for
-# very long memories, where it is accurate. Start from $\phi = 1$, and move to $\phi = 1.5$. What
-# will happen to the gain's lag? What will happen if you then double $\nu$? The title of the right
-# panel gives the gain's mean error. The left panel shows $M(\xi)$, so that you can watch the
-# synchronizing range too.
+# **Predict first.** The speed of learning goes roughly as $(2-\phi)\,\nu$. What will happen to the
+# gain's mean error if you move $\phi$ from 1 to 1.5? What will happen if you then double $\nu$? The
+# title of the right panel gives that error. The left panel shows $M(\xi)$, so that you can watch
+# the synchronizing range too.
 
 # %% alt="M against the effective coupling, and the gain under drift, for the chosen phi and forgetting rate." tags=["hide-input"]
 grid = law_at.xi_unit * np.geomspace(0.08, 30, 64)
@@ -608,7 +533,8 @@ with controls.solution():
 
 # %% [markdown]
 # **2. Edit.** The parabola and the S-curve agree for small errors. Pass each to `ah.simulate` as
-# `Q=`, with `gain=0.5` to start the gain at half its ideal value. Do they still recover alike?
+# `Q=`, with `gain=0.5` to start the gain at half its ideal value. Do they still recover at the same
+# speed?
 
 # %% tags=["solution"]
 # Solution
@@ -627,8 +553,8 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** Show that the boxed formula for $\dot\sigma$ is exact for the parabola
-# $Q = (2-\phi)z + (\phi-1)z^2$. Why does this law have no trouble when $h_i$ crosses zero, although
-# $z$ is then infinite?
+# $Q = (2-\phi)z + (\phi-1)z^2$. When $h_i$ crosses zero, $z$ can be infinite. Why does this law
+# have no trouble then? What must be true of any other $Q$?
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>
@@ -638,10 +564,54 @@ with controls.solution():
 #
 # $$\dot\sigma = \frac{h_i^2}{\sigma q}\,\bigl[Q(z) - z^2\bigr] = -(2-\phi)\,\frac{(h_i z)\,h_i\,(z-1)}{\sigma q} = -(2-\phi)\,\frac{r\,(\sigma r - h_i)}{q}.$$
 #
-# The parabola contains no power of $z$ above the second, so the factor $h_i^2$ cancels every
-# division by $h_i$.
+# No division by $h_i$ is left, so nothing special happens when $h_i$ crosses zero. Another $Q$ is
+# safe if it grows no faster than $z^2$, because $h_i^2\,Q(z)$ is then bounded by a multiple of
+# $h_i^2 + (\sigma r)^2$. Near synchrony, $\sigma r$ crosses zero together with $h_i$, so those
+# moments add very little to $\dot\sigma$.
 #
 # </details>
+
+# %% [markdown]
+# **4. Edit.** Can a pair synchronize with $\phi > 2$? At $\xi = 4$, compute $M$ on a typical orbit
+# for $\phi = 1.98$ and $\phi = 2.02$, first with $\nu = 0.1$ and then with $\nu = 2$. One of the
+# two results is a surprise.
+
+# %% tags=["solution"]
+# Solution
+with controls.solution():
+    coupling, signs, averages = 4 * law_at.xi_unit, [], []  # the unit is 1 here
+    for rate in nus[0], nus[len(nus) // 2]:
+        near_two = ah.msf(osc, coupling, rate, np.array([1.98, 2.02]), seed=seed)
+        below, above = near_two.value
+        print(f"At ν = {rate:g}, M is {below:+.4f} for φ = 1.98 and {above:+.4f} for φ = 2.02.")
+        signs.append(near_two.sign.tolist())
+
+        # To test the explanation, we freeze a gain that is too high, and average r × miss / q.
+        held = ah.simulate(osc, pair, coupling, rate, 2, gain=1.0001, displacement=0, **record)
+        received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
+        product = received * (held.sigma[:, 1] * received - own_signal)
+        averages.append(np.mean(product / held.q[:, 1]))
+    print("""
+With our settings and ν = 0.1, the pair synchronizes below φ = 2 and not above it,
+as you would expect. With ν = 2 it is the other way round.
+
+The law assumes that too high a gain makes r × miss / q positive on average. But
+the receiver responds to the push, so r × miss is negative at some moments. With a
+short memory, q changes within each swing, and dividing by it gives those moments
+so much weight that the average is negative. A law with φ just below 2 then raises
+a gain that is already too high, and one with φ just above 2 lowers it.
+
+This is of little use, because no coupling is stable at ν = 2 and φ = 2.02.""")
+    check(
+        "With the long memory, M is negative below φ = 2 and positive above.", signs[0] == [-1, 1]
+    )
+    check("With the short memory it is the other way round.", signs[1] == [1, -1])
+    check("Only with the short memory is the average negative.", averages[0] > 0 > averages[1])
+    check("Without the division by q, it is positive with that memory too.", product.mean() > 0)
+    check(
+        f"At ν = {rate:g} and φ = 2.02, no coupling is stable.",
+        lambda: ah.stable_ranges(osc, rate, 2.02, orbits=sets) == [],
+    )
 
 # %% tags=["hide-input"]
 check.summary()
