@@ -281,9 +281,9 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # drags $h$ towards $\sigma r$ even when $\sigma$ is wrong. The law therefore sees only a small
 # miss, and corrects the gain slowly (exercise 1).
 #
-# Between its dips, the adaptive run's error has spikes that reach the dotted line at 0.1. These
-# come from the lag, and a slower drift makes them smaller. [Chapter 7](07_drift_bursts.ipynb) shows
-# how to tell them from the bursts of bubbling.
+# Between its dips, the adaptive run's error has spikes that pass the dotted line at 0.1, and reach
+# about 0.2. These come from the lag, and a slower drift makes them smaller.
+# [Chapter 7](07_drift_bursts.ipynb) shows how to tell them from the bursts of bubbling.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift

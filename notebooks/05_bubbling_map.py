@@ -91,10 +91,9 @@ plain_labels
 
 # %% [markdown]
 # The figure shows how each of the three examples responds to the mismatch. The dotted line is the
-# threshold. The second run crosses it in bursts. In the third, the receiver's state runs off to
-# infinity at the time marked by the cross, and the curve stops at the last record before that. But
-# an unstable run can also stay finite, and may then look like the second. That is why the test
-# needs its first stage.
+# threshold. The second run crosses it in bursts. The third run diverges almost at once, at the time
+# marked by the cross. An unstable run can also stay finite, however, and may then look like the
+# second. That is why the test needs its first stage.
 
 # %% alt="The error of a mismatched pair at three settings. It stays below the threshold at the first, passes it in repeated bursts at the second, and rises far above it at the third." tags=["hide-input"]
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8, 2.7))
@@ -340,10 +339,9 @@ plots.table(
 )
 
 # %% [markdown]
-# We count the marginal points as disagreements, although there the theory only declines to answer.
-# Even so, nine in ten overstates the agreement, because more than half of the points are easy,
-# unstable cases. The first row is much worse: about half of the points that are predicted stable
-# test as bubbling.
+# The marginal points count as disagreements here. More than half of all the points are unstable,
+# and those are easy to get right. The first row is much worse than the total suggests: about half
+# of the points that are predicted stable test as bubbling.
 #
 # This happens because the theory and the test ask different questions. The theory asks only whether
 # $M$ is negative on every orbit, however slightly. The test asks whether the error stays below 0.1
@@ -400,7 +398,7 @@ if osc.name == ah.rossler().name and parameter == "a" and law == ah.laws.paper(l
         **at_example, gamma=example_xi, mismatch=test["mismatch"], orbits=orbit
     )
     check(
-        f"On the worst orbit at ξ = {example_xi:g}, ν = {example_nu:g}, the plain version gives "
+        f"On one orbit, at ξ = {example_xi:g} and ν = {example_nu:g}, the plain version gives "
         f"E = {plain:.4f} and the package {packaged:.4f}. They agree within 1%.",
         abs(plain / packaged - 1) < 0.01,
         show=True,
@@ -444,9 +442,9 @@ fig.legend(loc="outside right upper")
 plt.show()
 
 print(
-    f"In these runs {fails.sum()} points test as bubbling, and the prediction foresees "
-    f"{np.sum(fails & warned)} of those {fails.sum()}.\n"
-    f"Of the other {np.sum(~fails)} points, it wrongly expects {np.sum(warned & ~fails)} to bubble."
+    f"The simulated E passes {threshold:g} at {fails.sum()} points. At {np.sum(fails & warned)} of "
+    f"them, the predicted E does too.\nAt {np.sum(warned & ~fails)} of the other {np.sum(~fails)} "
+    f"points, the predicted E passes {threshold:g} although the simulated E does not."
 )
 if (is_far := response > 3 * simulated).any():
     damping = ah.msf(osc, there["gamma"], law=there["law"], orbits=orbits).value
@@ -517,9 +515,9 @@ controls.explore(
 # %% [markdown]
 # ## What it means
 #
-# A linear equation, solved on one typical orbit and a handful of short periodic ones, predicts what
-# long nonlinear runs will do. The prediction carries a warning. If you had checked only the typical
-# $M$, you would have accepted the whole region between the solid lines, and most of it bubbles.
+# A linear equation, solved on a typical orbit, predicts almost without fail whether a long
+# nonlinear run will synchronize. But that is not enough for a builder, because most of the region
+# that synchronizes also bubbles. A handful of short periodic orbits shows where the rest lies.
 
 # %% tags=["hide-input"]
 synchronizes, bubbles = np.isin(predicted, ["stable", "bubbling"]), predicted == "bubbling"
@@ -531,7 +529,7 @@ check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.
 # To build a receiver, then, choose a point in the middle of the blue corner, or of the blue strip
 # at a high $\nu$. Then find how well its parts must match the sender's. The predicted $E$ is
 # proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, it gives 0.1
-# at 0.5%. The prediction can be too low by nearly a factor of two, so to keep $E$ below 0.1 you
+# at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep $E$ below 0.1 you
 # should aim for 0.25%.
 #
 # ## Exercises

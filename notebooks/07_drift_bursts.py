@@ -145,10 +145,9 @@ plt.show()
 
 # %% [markdown]
 # Between bursts, in (b), the receiver wanders over the whole attractor. In the run-up to the
-# largest burst, in (a), it retraces one closed curve again and again. One lap of that curve takes
-# about 23 time units. It has four swings: the three rings, and the tight turn at the centre. The
-# lower left panel shows the error meanwhile. It spikes once in each lap, and the spikes grow until
-# one passes the dotted threshold.
+# largest burst, in (a), it retraces one closed curve again and again. This is a period-4 orbit of
+# chapter 4, and one lap of it takes about 23 time units. The lower left panel shows the error
+# meanwhile. It spikes once in each lap, and the spikes grow until one passes the dotted threshold.
 #
 # The animation replays that burst. The thin orange curve is the worst orbit, the periodic orbit with
 # the largest $M$. The sender happens to come close to it and follows it for a few laps, during which
@@ -252,9 +251,8 @@ check(
 )
 
 # %% [markdown]
-# At ordinary moments, the worst orbit is the nearest only about a quarter of the time. Yet in these
-# runs every burst, or nearly every one, follows a visit to it. It is the only one of the seven
-# whose $M$ is positive.
+# At ordinary moments, the worst orbit is the nearest only about a quarter of the time. Before a
+# burst, it is the nearest almost every time. It is the only one of the seven whose $M$ is positive.
 #
 # ## A smaller mismatch makes bursts rarer
 #
@@ -343,7 +341,7 @@ check(
 # %%
 drift = ah.Drift(amplitude, period)
 stable_run = run_at(stable_point, drift=drift, duration=20 * period)
-low = 1 - stable_run.sigma[:, 1] * drift(stable_run.t)  # ℓ of node 1, the receiver
+low = 1 - stable_run.sigma[:, 1] * drift(stable_run.t)  # the receiver's ℓ
 
 # %% alt="The link's strength, the share by which the gain is too low, and the error, over two periods of the drift. The last two are largest where the link changes fastest." tags=["hide-input"]
 shown = stable_run.t <= 2 * period
@@ -423,23 +421,23 @@ check("On a steady link, the error at that point dies out.", steady_run.error[-1
 # out. So drift alone can set off bursts, with no mismatch at all, even though the gain is meant to
 # cancel it.
 #
-# **Predict first.** The control starts at the point of Fig. 6, and its dotted line is $E = 0.5$.
-# Its title gives the usual error, which is the median of the curve, and also the largest error.
-# Make the drift ten times slower. What will happen to the usual error? Then restore the period, and
-# lower $\nu$ to 0.3. Which will change more, the usual error or the largest one?
+# **Predict first.** The sliders below start at the point of Fig. 6, and the dotted line is
+# $E = 0.5$. The title gives the usual error, which is the median of the curve, and also the largest
+# error. Make the drift ten times slower. What will happen to the usual error? Then restore the
+# period, and lower $\nu$ to 0.3. Which will change more, the usual error or the largest one?
 
 
 # %% alt="The error over time for the chosen forgetting rate and drift." tags=["hide-input"]
 def draw(fig, nu, period, amplitude):
     link = ah.Drift(amplitude, period)
     run = run_at(
-        (drift_point[0], nu), drift=link, duration=1e4 / edits.tempo, interval=2 * interval
+        (drift_point[0], nu), drift=link, duration=1e4 / edits.tempo, interval=interval / 2
     )
     summary = (
         f"The usual error is {np.median(run.error):.3f}, and the largest {run.error.max():.2f}"
     )
     ax = fig.subplots()
-    plots.error(ax, run, 0.5)
+    plots.error(ax, run, 0.5, linewidth=0.5)
     ax.set(ylim=(1e-4, 30), title="The run diverged" if run.diverged else summary)
 
 
@@ -472,6 +470,7 @@ coarse = errors[:, : errors.shape[1] // 20 * 20].reshape(len(errors), -1, 20).ma
 fig, ax = plt.subplots(figsize=(8, 3.2))
 frame = {"extent": (0, duration, len(errors), 0), "aspect": "auto", "interpolation": "nearest"}
 fig.colorbar(ax.imshow(coarse, cmap="RdPu", vmin=0, vmax=3, **frame), label="largest E")
+ax.hlines(range(len(errors)), 0, duration, color="white", linewidth=1.5)
 rows_captured = np.flatnonzero(captured) + 0.5
 ax.plot([1.012 * duration] * len(rows_captured), rows_captured, "k<", markersize=5, clip_on=False)
 ax.set(xlabel="t", ylabel="run", xlim=(0, duration))
@@ -485,9 +484,8 @@ print(
 check("Capture does happen.", captured.any())
 
 # %% [markdown]
-# Each long dark bar is a capture, and some last for tens of periods of the drift. A dark stub in a
-# row with no triangle is too short to count, or was cut short by the end of its run. To show what
-# the receiver is doing, the next figure magnifies the start of the longest capture.
+# Each long dark bar is a capture, and some last for tens of periods of the drift. To show what the
+# receiver is doing, the next figure magnifies the start of the longest capture.
 
 # %% alt="At the start of a capture the receiver's signal shrinks almost to zero while the sender's goes on, and the gain falls with it." tags=["hide-input"]
 if captured.any():
@@ -529,8 +527,9 @@ else:
 # $$\dot u = -v - \gamma u + \gamma\sigma r, \qquad \dot v = u + av .$$
 #
 # Without the term in $r$, this system has the trace $a - \gamma = -1.8$ and the determinant
-# $1 - a\gamma = 0.6$, so it comes to rest. With that term, it moves only as much as it is driven,
-# and $u$ is proportional to $\sigma$.
+# $1 - a\gamma = 0.6$, so it comes to rest. So if we hold $\sigma$ at a small value, the receiver
+# moves only as much as the term $\gamma\sigma r$ drives it. Its swings are then proportional to
+# $\sigma$.
 #
 # **A faint receiver keeps the gain low.** The law chooses the gain that best matches $\sigma r$ to
 # the receiver's *own* signal (Eqs. 7 and 8):
@@ -558,15 +557,16 @@ else:
 # %%
 @numba.njit  # compiled, so that thirty million of Euler's simple steps take under a second
 def faint_growth_rate(gamma, nu, a, b, c, dt=0.001, duration=30_000):
-    u1, v1, w1, q = 5.0, 1.0, 0.0, 30.0  # the sender, whose u1 is the received signal r
-    u, v, p = 1.0, 0.0, 1.0
+    r, v1, w1 = 5.0, 1.0, 0.0  # the sender's three variables; its u is the received signal r
+    u, v, p, q = 1.0, 0.0, 1.0, 30.0  # the receiver and its law
     growth = 0.0
     for _ in range(duration):
         for _ in range(round(1 / dt)):
-            du, dv, dp = -v + gamma * (p / q * u1 - u), u + a * v, u1 * u - nu * p
-            du1, dv1, dw1, dq = -v1 - w1, u1 + a * v1, b + (u1 - c) * w1, u1 * u1 - nu * q
-            u, v, p = u + dt * du, v + dt * dv, p + dt * dp
-            u1, v1, w1, q = u1 + dt * du1, v1 + dt * dv1, w1 + dt * dw1, q + dt * dq
+            dr, dv1, dw1 = -v1 - w1, r + a * v1, b + (r - c) * w1
+            du, dv = -v + gamma * (p / q * r - u), u + a * v
+            dp, dq = r * u - nu * p, r * r - nu * q
+            r, v1, w1 = r + dt * dr, v1 + dt * dv1, w1 + dt * dw1
+            u, v, p, q = u + dt * du, v + dt * dv, p + dt * dp, q + dt * dq
         size = np.sqrt(u * u + v * v + p * p)
         u, v, p, growth = u / size, v / size, p / size, growth + np.log(size)
     return growth / duration

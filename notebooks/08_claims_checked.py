@@ -22,7 +22,6 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
-from IPython.display import display
 from joblib import Parallel, delayed
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
@@ -142,20 +141,19 @@ ring_xi = 3.5 * (1 - np.cos(2 * np.pi * waves / ring.size))
 
 
 def ring_rates(osc, displacement, duration):
-    """A row for each of 48 runs: the growth rate of each mode, and then that of the total error."""
+    """The growth rate of each mode, with a row for each of 48 runs."""
     rates = []
     for s in range(48 * seed, 48 * seed + 48):
         run = ah.simulate(osc, ring, 3.5, 0.3, duration=duration, displacement=displacement, seed=s)
         sizes = np.linalg.norm(np.fft.fft(run.x - run.x[:, :1], axis=1)[:, waves, :2], axis=2)
         later = run.t > 100  # by then, one direction dominates within each mode
-        logs = np.log(np.column_stack([sizes, run.error])[later])
-        rates.append(np.polyfit(run.t[later], logs, 1)[0])
+        rates.append(np.polyfit(run.t[later], np.log(sizes[later]), 1)[0])
     return np.array(rates)
 
 
 modes = ah.msf(osc, ring_xi, 0.3, seed=seed)
 grows = modes.sign > 0  # from so small a start, a mode that fades is soon lost in round-off
-growth = ring_rates(osc, displacement=1e-11, duration=250)[:, :-1][:, grows]
+growth = ring_rates(osc, displacement=1e-11, duration=250)[:, grows]
 ours = "the growing modes of a ring of 6 grow at "
 ours += " and ".join(mean_and_error(column, 4) for column in growth.T)
 ours += "; their M are " + " and ".join(np.array(values_and_errors(modes))[grows])
@@ -238,8 +236,8 @@ results()
 # Second, it says that for the Rössler oscillator, adaptation always lowers both ratios, under the
 # original law and under those of chapter 6. A single exception would disprove that, so we look for
 # one among nine settings of the law: $\nu$ = 0.1, 0.2 and 1, each with $\phi$ = 0.5, 1 and 1.5. For
-# each ratio, we report the setting at which it is largest. Estimates of $s_t$ are noisy, so one of
-# them may be the largest by luck. We therefore measure that one again, in fresh and longer runs.
+# each ratio, we report the setting at which it is largest. The largest of nine noisy estimates is
+# probably too high, so we then measure $s_t$ again at its best setting, in fresh and longer runs.
 #
 # Third, it says that as $\nu \to 0$ both ratios tend to their values without adaptation. We try a
 # very small $\nu$. The claim is confirmed if both ratios come within 5% of our own values without
@@ -378,11 +376,9 @@ results()
 # conditions. Simulation and theory must agree at 85% of all the points, and at 80% of those that
 # theory calls stable. If only the first condition holds, the claim is refined.
 #
-# Chapter 5 found a reason why a stable point can look like a bubbling one. The experiment gives the
-# receiver a small mismatch, and even at a stable point that can take $E$ past 0.1, the threshold of
-# a burst. `ah.mismatch_response` predicts how large this error is. So we count the agreements a
-# second time, expecting "bubbling" wherever the predicted error exceeds 0.1. This second count does
-# not affect the verdict. (It differs a little from chapter 5's, which used new runs.)
+# Chapter 5 found why a stable point can test as bubbling: the mismatch alone can take $E$ past 0.1,
+# and `ah.mismatch_response` predicts where it will. For information, we also give the agreement
+# after allowing for that.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
 # take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
@@ -402,9 +398,8 @@ ours += f", but at only {inside.sum()} of the {len(inside)} stable ones. "
 expected = theory.copy()
 too_large = ah.mismatch_response(osc, gammas[stable], nus[stable]) > 0.1
 expected[stable] = np.where(too_large, "bubbling", "stable")
-ours += "Allowing for the predicted error from the mismatch, they agree at "
-ours += f"{np.sum((expected == found)[stable])} of those {stable.sum()}, "
-ours += f"and at {mean_and_error(100 * (expected == found), 1)}% of all the points"
+ours += "If we expect bubbling wherever the predicted E passes 0.1, they agree at "
+ours += f"{np.sum((expected == found)[stable])} of those {stable.sum()}"
 overall = np.mean(theory == found) > 0.85
 claim(
     "Nonlinear runs match the three regions",
@@ -601,32 +596,29 @@ results()
 # ## Beyond the paper's example
 #
 # The paper says that its analysis applies readily to other laws, and it cites two. One, by De
-# Lellis and others, adapts each link separately, which the package cannot do. The other is by Zhou
-# and Kurths, and in it the gain has a different job. Each node knows its total link strength $k$.
-# Their law replaces the miss in Eq. 1 by another **input**:
+# Lellis and others, adapts each link separately, which the package cannot do. We test the other, by
+# Zhou and Kurths. In their law each node knows its total link strength $k$, and its push is
 #
-# $$\sigma\,(r - kh).$$
+# $$\gamma\,\Gamma\,\sigma\,(r - kh).$$
 #
-# In synchrony $r = kh$, so this input vanishes whatever $\sigma$ is. The gain therefore only scales
-# the push, and gives node $i$ its own coupling strength $\gamma\sigma_i$. It starts at zero, and
-# rises at a rate proportional to $\Delta/(1 + \Delta)$, where $\Delta = |r/k - h|$ is how far the
-# node is from its neighbours. In this law, and in De Lellis's too, the gains *freeze*: once the
-# nodes are in step, the gains stay wherever they happen to be.
+# In synchrony $r = kh$, so this push vanishes whatever $\sigma$ is. The gain therefore has a
+# different job from ours: it sets how strongly the node is coupled. It starts at zero, and rises
+# for as long as the node is out of step. Once the nodes are in step, the gains *freeze* wherever
+# they happen to be.
 #
-# The equation for a small error depends on the values at which the gains have frozen, and those
-# differ from run to run. So we cannot say before a run whether such a law will synchronize a
-# network, and we cannot confirm that the analysis applies readily to it. Part of the analysis still
-# applies, however. We simulate Zhou and Kurths's law on the ring until its gains have frozen. What
-# remains is an ordinary network with fixed couplings. If the signals have the small errors
-# $\delta h_j$, then the push on node $i$ is $-\Gamma\,(B\,\delta h)_i$, with the matrix
+# Those final gains differ from run to run, and the equation for a small error depends on them. So
+# we cannot draw a curve $M(\xi)$ for this law in advance, as the claim would require.
+#
+# We can still analyse the network after its gains have frozen. We simulate the law on a ring of six
+# nodes, and keep the final gains $\sigma_i$. If the signals now have the small errors $\delta h_j$,
+# then the push on node $i$ is $-\Gamma\,(B\,\delta h)_i$, with the matrix
 #
 # $$B = \gamma\,\mathrm{diag}(\sigma_i)\,\bigl[\mathrm{diag}(k_i) - A\bigr].$$
 #
-# In Eq. 13 the corresponding push is $-\Gamma\,\xi\,\bar h$, so each eigenvalue of $B$ plays the
-# part of $\xi$ for one mode. One is zero, and belongs to the mode in which all nodes move alike.
-# The rest are transverse. (With $\sigma_i = 1/k_i$, these would be the $\gamma(1-\alpha)$ of
-# chapter 2.) We look up each $\xi$ on chapter 3's curve for a fixed gain. If every $M$ is negative
-# and the simulated error dies out, we call the claim refined.
+# For a mode of chapter 2 with a fixed gain, the push was $-\Gamma\,\xi\,\bar h$. So each eigenvalue
+# of $B$ plays the part of $\xi$ for one mode. One of them is zero, and belongs to the mode in which
+# all nodes move alike. We look up the others on chapter 3's curve for a fixed gain. If every $M$ is
+# negative and the simulated error dies out, we call the claim refined.
 
 # %% tags=["hide-input"]
 cited = ah.laws.zhou_kurths(0.05)
@@ -640,10 +632,8 @@ run = ah.simulate(osc, ring, 1, law=cited, duration=3000, displacement=0.1, seed
 laplacian = np.diag(ring.row_sums) - ring.adjacency.toarray()
 final = np.sort(np.linalg.eigvals(run.sigma[-1, :, None] * laplacian).real)[1:]
 largest = ah.msf(osc, final, seed=seed).value.max()
-ours = "Zhou and Kurths's gains freeze, and have no M of their own. " * (not has_an_M)
-ours += (
-    f"After they freeze on a ring, every transverse mode has M ≤ {largest:.3f} on chapter 3's curve"
-)
+ours = "Zhou and Kurths's law has no curve M(ξ) that holds for every run. " * (not has_an_M)
+ours += f"Once its gains have frozen on a ring, every transverse mode has M ≤ {largest:.3f}"
 ours += ", and E dies out" if run.error[-1] < 1e-6 else ", and E does not die out"
 claim(
     "The analysis carries over readily to the laws it cites",
@@ -669,10 +659,9 @@ results()
 # $M(\xi)$ is a new curve, and not that of chapter 3.
 #
 # On the ring of six, we let each node send both $u$ and $v$ to its neighbours, and we push both its
-# $u$ and its $v$. We take $\gamma = 3.5$ and $\nu = 0.3$. As before we separate the error into its
-# modes. For comparison, we also follow the synchronization error $E$ itself. We confirm the claim
-# if each mode fades at the rate $M$ that the new curve gives for it, to within four standard
-# errors.
+# $u$ and its $v$. We take $\gamma = 3.5$ and $\nu = 0.3$. As in the first section, we separate the
+# error into its modes. We confirm the claim if each mode fades at the rate $M$ that the new curve
+# gives for it, to within four standard errors.
 
 # %% tags=["hide-input"]
 both = osc.replace(output=("u", "v"), drive=("u", "v"))
@@ -681,24 +670,17 @@ rates = ring_rates(both, displacement=1e-4, duration=450)
 predicted = values_and_errors(M)
 seen = [mean_and_error(column, 4) for column in rates.T]
 ours = "with u and v sent on a ring of 6, the modes at its three values of ξ have the rates "
-ours += f"{', '.join(seen[:-1])}; their M are {', '.join(predicted)}"
+ours += f"{', '.join(seen)}; their M are {', '.join(predicted)}"
 claim(
     "The law extends to several signals",
     "Sec. II: the law also works when each node sends several signals in place of one.",
     ours,
     11,
-    M.sign.max() < 0 and is_within_error(rates[:, :-1], M.value, M.stderr),
+    M.sign.max() < 0 and is_within_error(rates, M.value, M.stderr),
 )
-names = [f"a mode with ξ = {value:g}" for value in ring_xi] + ["the error E"]
-rows = list(zip(names, seen, [*predicted, ""], strict=True))
-display(plots.table(["what fades", "its rate in the ring", "M"], rows))
 results()
 
 # %% [markdown]
-# The rate of $E$ shows why we separate the modes. You might expect it to equal the rate of the
-# slowest mode. But the next mode fades only a little faster, so it still contributes when our runs
-# end, after 450 time units. The rate of $E$ therefore lies between the rates of these two.
-#
 # ## The table
 #
 # Here are all the claims together. Each row gives a claim in our own words, the place where the

@@ -5,11 +5,10 @@
 # node and links whose strengths drift. They ask how strongly to couple the nodes, and how fast the
 # gains should adapt, so that the network stays in step and does not bubble.
 #
-# This chapter answers that question for one network. You will see that it synchronizes thanks to
-# the gains, and that the linear theory finds it bubbling at every coupling strength. You will find
-# the nodes that are to blame, cure it with three new links, and choose the forgetting rate. To ask
-# the same of your own network, change the `net =` line and run all cells. For just a quick report
-# on it, upload a file at the end of the chapter.
+# This chapter answers that question for one network. You will find that it synchronizes, but
+# bubbles. You will then find the nodes that are to blame, cure the bubbling with three new links,
+# and choose the forgetting rate. To ask the same of your own network, change the `net =` line and
+# run all cells. If you only want a quick report on it, upload a file at the end of the chapter.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -77,30 +76,25 @@ net = usable(net)
 # networks it has **hubs**, which are nodes with far more links than the rest. Nodes 0 and 33, the
 # club's instructor and its president, have 16 and 17 links, while most members have four or fewer.
 #
-# [Chapter 2](02_linearisation.ipynb) showed that a small error splits into modes, one for each
-# eigenvalue $\alpha$ of the matrix $A_{ij}/k_i$, and that a mode feels the effective coupling
-# $\xi = \gamma(1 - \alpha)$. We leave out the mode with $\alpha = 1$, which moves all nodes alike.
-# The network synchronizes if all the remaining, transverse modes lie in the synchronizing range
-# $(\xi^-, \xi^+)$. The mode with the largest $\alpha$ feels the least coupling. We call it the
-# **weakest mode**, and it sets the least $\gamma$ that will do. The **strongest mode**, with the
-# smallest $\alpha$, sets the greatest:
+# [Chapter 2](02_linearisation.ipynb) showed that a small error splits into modes. Each transverse
+# mode has an eigenvalue $\alpha$, and feels the effective coupling $\xi = \gamma(1 - \alpha)$. The
+# mode with the largest $\alpha$ feels the least coupling, so we call it the **weakest mode**. The
+# mode with the smallest $\alpha$ is the **strongest mode**. As in
+# [chapter 3](03_master_stability.ipynb), both fit into a range $(\xi^-, \xi^+)$ if
 #
 # $$\frac{\xi^-}{1 - \alpha_{\max}} < \gamma < \frac{\xi^+}{1 - \alpha_{\min}}.$$
 #
-# Such a $\gamma$ exists only if the network's spread, $(1 - \alpha_{\min})/(1 - \alpha_{\max})$, is
-# smaller than the synchronizability $s_t = \xi^+/\xi^-$. To be stable, which means free of
-# bubbling, the modes must also fit in the narrower range where no periodic orbit amplifies errors.
-# The ratio of that range's ends is $s_p$. We find both ranges of $\xi$ with the functions in
-# [`ranges.py`](../adaptsync_helpers/ranges.py), and turn them into ranges of $\gamma$.
-#
-# We need only the smallest and the largest of the transverse eigenvalues. A network's
-# `outer_eigenvalues` lists them all, in increasing order. For a very large network it omits the
-# middle ones.
+# There is such a $\gamma$ if the network's spread, $(1 - \alpha_{\min})/(1 - \alpha_{\max})$, is
+# smaller than the ratio $\xi^+/\xi^-$. We ask this twice: for the synchronizing range, whose ratio
+# is $s_t$, and for the narrower stable range, whose ratio is $s_p$. The functions in
+# [`ranges.py`](../adaptsync_helpers/ranges.py) find the two ranges.
 
 
 # %%
 def spread(network):
-    alpha = network.outer_eigenvalues.real
+    alpha = (
+        network.outer_eigenvalues.real
+    )  # the transverse α, or just the extreme ones if N is huge
     return (1 - alpha.min()) / (1 - alpha.max())
 
 
@@ -132,32 +126,27 @@ def rounded(ranges):
 for note in (*xi_typical.notes, *xi_worst.notes):
     print(note)
 plots.table(
-    ["errors die out on", "for ξ in", "ratio of the ends", "for γ in"],
+    ["range", "ξ", "ratio of the ends", "γ at which all modes fit"],
     [
-        ("a typical orbit", rounded(xi_typical), f"{s_t:.2g}", rounded(gamma_typical)),
-        ("the worst orbit", rounded(xi_worst), f"{s_p:.2g}", rounded(gamma_worst)),
+        ("synchronizing", rounded(xi_typical), f"{s_t:.2g}", rounded(gamma_typical)),
+        ("stable", rounded(xi_worst), f"{s_p:.2g}", rounded(gamma_worst)),
     ],
 )
 
 # %% [markdown]
 # The spread is about 13. That fits under $s_t$, which is about 26, so the club synchronizes for
 # $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which is about 9, so at every
-# such $\gamma$ some mode is left in the bubbling regime. The first row comes from a chaotic run of
-# finite length, so its numbers can differ by a few percent from those of chapter 3.
+# such $\gamma$ some mode is left in the bubbling regime.
 #
 # The function `ah.assess` does this whole calculation in one call, and it also copes with one-way
-# links and with very large networks. It also recommends a $\gamma$. For that it takes the stable
-# range of $\gamma$ or, if there is none, the synchronizing range, and chooses the geometric mean of
-# the two ends. Here that is about 2. You can multiply or divide this $\gamma$ by about 1.4 before
-# you reach an end, and that factor is the **margin**.
-#
-# In the report's picture, each short vertical line marks the $\xi$ of a mode. Modes with the same
-# $\alpha$ share a line. Look for the leftmost one, the weakest mode, which lies in the orange,
-# bubbling range.
+# links. It recommends a $\gamma$ in the middle of the range, on a logarithmic scale. It uses the
+# stable range if there is one, and otherwise the synchronizing range.
 
 # %%
 found = ah.assess(osc, net, law=law_at(nu), orbits=orbits, seed=seed)
-found
+print(f"The network {found.verdict}.")
+if found.gamma:
+    print(f"The recommended γ is {found.gamma:.3g}.")
 
 # %% tags=["hide-input"]
 if found.coupling == "diffusive":
@@ -174,13 +163,10 @@ check("The network synchronizes, but must bubble.", bool(found.typical and not f
 # %% [markdown]
 # ## Does the real network agree?
 #
-# The report's row "Why" also has a factor of 1.4, which is the spread divided by $s_p$. It equals
-# the margin only by chance.
-#
 # So far we have used only linear theory. To test it, we simulate all 34 nonlinear oscillators with
-# steady links, starting each about one part in a million away from synchrony. From left to right,
-# we try half of the least $\gamma$ that synchronizes, then the recommended $\gamma$, and then 1.5
-# times the greatest.
+# steady links, starting each about one part in a million away from synchrony. We try three values
+# of $\gamma$: one below the range that we have just found, the recommended one, and one above the
+# range.
 
 # %% alt="Three runs of the network. Above, the error grows to about 1 when the coupling is too weak or too strong, and falls to round-off at the recommended coupling. Below, at the end of each run, the nodes oscillate out of step, oscillate as one, or have almost stopped." tags=["hide-input"]
 start = {"law": law_at(nu), "displacement": 1e-6, "seed": seed}
@@ -240,49 +226,29 @@ if found.typical:
         print(f"its error by exp(M t), and here M t reaches only {slowest * duration:.2g}.")
 
 # %% [markdown]
-# The upper row shows the synchronization error $E$. In a network it is the gap between the highest
-# and the lowest of the nodes' signals, divided by the standard deviation of the signal of a free,
-# uncoupled oscillator. The lower row continues each run for 40 more time units, to show what the
-# nodes are then doing.
+# The upper row shows the synchronization error $E$, which measures the gap between the highest and
+# the lowest of the nodes' signals. The lower row shows the signals themselves, just after the end
+# of each run.
 #
 # At the recommended coupling, $E$ falls until it meets the computer's round-off, and the 34 curves
-# lie on top of each other. These nodes are identical and free of noise, so there is next to nothing
-# for bubbling to amplify. Nodes that differ a little could burst, as the pair did in
-# [chapter 7](07_drift_bursts.ipynb).
+# lie on top of each other. In the other two runs, $E$ grows past the dotted line at 0.1, as the
+# theory predicts.
 #
-# In the other two runs, $E$ grows well past 0.1, the dotted line, so synchrony is lost. Linear
-# theory cannot say what happens after that. With too weak a coupling, the nodes still swing at
-# about the same times, but the sizes of their swings differ. With too strong a coupling $E$ comes
-# down again, but the lower row shows that this is not a return to synchronized chaos. The nodes
-# have all but stopped oscillating, and signals that are all near zero cannot differ by much.
+# What happens after that is beyond linear theory. With too weak a coupling, the nodes still swing
+# at about the same times, but by different amounts. With too strong a coupling, they stop
+# oscillating altogether. Their signals are then all near zero, which is why $E$ comes down again.
 #
-# ## Would it work without the gains?
+# ## Can any coupling strength avoid bubbling?
 #
-# Most studies of synchronization use no gain. In their **diffusive coupling**, each link adds a
-# push of its own. The **input** of node $i$, which is what multiplies $\gamma\Gamma$ in its
-# equation, is then $\sum_j A_{ij}(h_j - h_i) = r_i - k_i h_i$. Our input is the miss, which at the
-# ideal gain is $r_i/k_i - h_i$. The diffusive input is $k_i$ times as large, so the president, with
-# 17 links, is coupled 17 times as strongly as a member with one.
+# In the left panel below, each short vertical line marks the $\xi$ of a mode, and the background
+# shows the regime at that $\xi$. The weakest mode is the leftmost, and it lies in the orange,
+# bubbling range. Raising $\gamma$ slides all the modes to the right together.
 #
-# Stack the nodes' signals in a vector $\mathbf h = (h_1, \dots, h_N)$. The diffusive inputs of all
-# the nodes are then $-L\mathbf h$. The matrix $L$, called the **Laplacian**, has the totals $k_i$
-# on its diagonal and $-A_{ij}$ elsewhere. One of its eigenvalues is zero, and belongs to the mode
-# that moves all nodes alike. Each of the others, which we call $\lambda$ in this chapter, gives a
-# transverse mode with $\xi = \gamma\lambda$. The spread is the largest of these $\lambda$ divided
-# by the smallest. Let us give the same club this coupling.
-
-# %%
-diffusive = ah.laws.diffusive()
-without_gains = ah.assess(osc, net, law=diffusive, orbits=orbits, seed=seed)
-print(f"With diffusive coupling, the network {without_gains.verdict}.")
-
-# %% [markdown]
-# The figure shows why. Both for diffusive coupling and for the gains, we choose the $\gamma$ that
-# centres the modes on the synchronizing range, which is the best that can be done, and simulate the
-# network there.
+# **Predict first.** Raise $\gamma$ until the weakest mode enters the blue, stable range. Where will
+# the strongest mode be by then, and what will the error do?
 
 
-# %% alt="The two couplings side by side. With diffusive coupling the modes overhang the synchronizing range at both ends, and the error grows. With the gains all modes fit, and the error falls to round-off." tags=["hide-input"]
+# %% alt="The network's modes as short lines along the ξ axis, over the tints of the three regimes, and the error of the simulated network." tags=["hide-input"]
 def centred(xi_per_gamma, xi_ranges):
     """The γ that centres the modes on the first range, or puts them well inside an open one."""
     low, high = xi_ranges[0] if xi_ranges else (0, np.inf)
@@ -305,61 +271,7 @@ xi_per_gamma = 1 - net.outer_eigenvalues.real
 is_bounded = bool(found.typical) and found.typical[-1][1] < np.inf
 usual_gamma = found.gamma if is_bounded else centred(xi_per_gamma, xi_typical)
 
-if net.size <= 2000:
-    laplacian = np.diag(net.row_sums) - net.adjacency.toarray()
-    lambdas = np.sort(np.linalg.eigvals(laplacian).real)[1:]
-    typical_d = ah.stable_ranges(osc, law=diffusive, seed=seed)
-    worst_d = ah.stable_ranges(osc, law=diffusive, orbits=orbits)
-    sides = [
-        ("Diffusive", diffusive, centred(lambdas, typical_d), lambdas, typical_d, worst_d),
-        ("With gains", law_at(nu), usual_gamma, xi_per_gamma, xi_typical, xi_worst),
-    ]
-    all_xi = np.concatenate([gamma * modes for _, _, gamma, modes, _, _ in sides])
-    fig, axes = plt.subplots(2, 2, sharey="row", figsize=(8, 4.6), height_ratios=[1, 2])
-    growth = []
-    for (top, bottom), (name, its_law, gamma, modes, *ranges) in zip(axes.T, sides, strict=True):
-        draw_modes(top, gamma * modes, (all_xi.min() / 1.6, 1.6 * all_xi.max()), *ranges)
-        top.set(title=f"{name}: spread {modes.max() / modes.min():.3g}, γ = {gamma:.3g}")
-        options = start | {"law": its_law, "duration": duration, "interval": duration / 200}
-        run = ah.simulate(osc, net, gamma, **options)
-        plots.error(bottom, run, None, color="k")
-        bottom.set(ylim=(1e-17, 1e4))
-        growth.append(run.error[-1] / run.error[0])
-    fig.legend(handles=plots.regime_key(), loc="outside upper center", ncols=3)
-    plt.show()
-    check(
-        "The Laplacian's spread exceeds the s_t of diffusive coupling, and ah.assess finds no γ.",
-        lambdas[-1] / lambdas[0] > ah.synchronizability(typical_d) and not without_gains.typical,
-    )
-    check("E grows with diffusive coupling, and shrinks with the gains.", growth[0] > 1 > growth[1])
-else:
-    print("There are too many nodes to find all the eigenvalues for this figure.")
 
-# %% [markdown]
-# The coloured bands depend only on whether a gain adapts. So diffusive coupling, on the left, has
-# the bands of chapter 3's fixed gain: it synchronizes from $\xi^- = 0.14$ to $\xi^+ = 4.5$, and its
-# $s_t$ is a little over 30. Its modes lie elsewhere, however, at $\gamma\lambda$ in place of
-# $\gamma(1-\alpha)$. So the club's spread has tripled, to 39, and the modes stick out at both ends.
-# In the two modes on the far right, the hubs move against their neighbours. These modes have
-# $\lambda \approx 17$ and 18, just above the hubs' $k$. To keep $\gamma\lambda$ below $\xi^+ = 4.5$
-# for them, we need $\gamma < 0.25$. But the weakest mode has $\lambda = 0.47$, and to lift it above
-# $\xi^- = 0.14$ we need $\gamma$ to be about 0.3 or more.
-#
-# This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
-# any other node. Then $1 - \alpha$ takes the place of $\lambda$, and it is never more than 2,
-# however large the hubs are. A fixed gain of $1/k$ would do that too, if each node knew its $k$.
-# The paper's law finds that gain by itself, and follows it as links drift.
-#
-# ## Can any coupling strength avoid bubbling?
-#
-# With the gains the club synchronizes, but its leftmost mode still lies in the bubbling range. In
-# the control below, raising $\gamma$ slides all the modes to the right together.
-#
-# **Predict first.** Raise $\gamma$ until the leftmost mode enters the blue, stable range. Where
-# will the rightmost mode be by then, and what will the error do?
-
-
-# %% alt="The network's modes as short lines along the ξ axis, over the tints of the three regimes, and the error of the simulated network." tags=["hide-input"]
 def draw(fig, gamma):
     left, right = fig.subplots(1, 2, width_ratios=[3, 2])
     limits = usual_gamma * xi_per_gamma.min() / 4, 3 * usual_gamma * xi_per_gamma.max()
@@ -376,14 +288,14 @@ controls.explore(
 )
 
 # %% [markdown]
-# If you move the slider to about 3.7, the leftmost mode becomes stable. By then the rightmost is
-# unstable, and the network comes apart. No choice of $\gamma$ will do. Nor will another $\nu$,
-# since chapter 5's plot of $s_p$ against $\nu$ never rises above 10, and our spread is 13. So we
-# must change the network.
+# At about $\gamma = 3.7$, the weakest mode becomes stable. By then the strongest is unstable, and
+# the network comes apart. No choice of $\gamma$ will do. Nor will another $\nu$, since chapter 5's
+# plot of $s_p$ against $\nu$ never rises above 10, and our spread is 13. So we must change the
+# network.
 #
 # ## Which nodes are to blame?
 #
-# The leftmost mode lies well apart from the others, so it is the one to work on. A mode is an
+# The weakest mode lies well apart from the others, so it is the one to work on. A mode is an
 # eigenvector, with one entry for each node, and so we can draw it on the network. When this mode
 # grows, the purple nodes move one way and the green nodes move the other.
 #
@@ -398,7 +310,6 @@ if net.size <= 2000:
     nodes = plots.network(ax, net)
     if net.size == club.size and np.array_equal(wiring, club.adjacency.nonzero()):
         shapes = [MarkerStyle("s" if side else "o") for side in with_instructor]
-        nodes.set(linewidths=[2.2 if node in (2, 8) else 0.4 for node in range(net.size)])
         nodes.set_paths([shape.get_path().transformed(shape.get_transform()) for shape in shapes])
     nodes.set(cmap="PRGn", clim=(-1.5, 1.5))  # paler than the full scale, so that names show
     fig.colorbar(nodes, label="entry in the eigenvector", ticks=[-1, 0, 1], shrink=0.7)
@@ -412,19 +323,13 @@ check(
         np.flatnonzero((weakest_mode * weakest_mode[0] > 0) != with_instructor).tolist() == [2, 8]
     ),
     needs="the karate club",
-    show=True,
 )
 
 # %% [markdown]
-# On the whole, the squares are green and the circles are purple. Nodes on the border between the
-# factions have entries near zero, and are pale. Nodes 2 and 8, drawn with thick outlines, are the
-# only ones whose sign is that of the other faction, though their entries are too small for the
-# colour to show it.
-#
-# Few friendships cross between the factions. So a node hears mostly members of its own faction, and
-# the coupling does little to pull the factions together. The entries are largest at nodes 4, 5, 6,
-# 10 and 16, in dark green. These five reach the rest of the club only through node 0, and they are
-# the most to blame.
+# The mode sets one faction against the other: the squares are green and the circles purple, apart
+# from a few pale nodes on the border. Few friendships cross between the factions, so the coupling
+# does little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark
+# green. These five reach the rest of the club only through node 0, and they are the most to blame.
 #
 # This suggests a cure. We link the two nodes at opposite extremes of the weakest mode, find the
 # weakest mode of the new network, and repeat. Each new link gets the mean strength of the existing
@@ -460,20 +365,47 @@ plots.table(
 # %% [markdown]
 # Two links already bring the spread below $s_p$, and the third gives us some room for error.
 #
+# Has the bubbling really gone? Identical nodes hide it, so we add weak **noise**, which gives every
+# node a tiny random kick at each step. We run the original network and the mended one, each at its
+# own recommended $\gamma$.
+
+# %% alt="The error of the noisy network over a long run. The original network has spikes that pass 0.1, and the mended one stays level near 0.01." tags=["hide-input"]
+extent = ah.attractor(osc).extent
+noise = {osc.states[j]: 4e-5 * extent[j] * edits.tempo**0.5 for j in osc.own}
+mended_gamma = centred(1 - mended.outer_eigenvalues.real, xi_typical)
+if after.typical and after.typical[-1][1] < np.inf:
+    mended_gamma = after.gamma
+fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 2.8))
+cases, peaks = [("As given", net, usual_gamma), ("With the new links", mended, mended_gamma)], []
+for ax, (name, network, gamma) in zip(axes, cases, strict=True):
+    length = duration * max(1, min(10, 400 // network.size))  # shorter for a large network
+    record = {"duration": length, "interval": length / 500, "seed": seed}
+    run = ah.simulate(osc, network, gamma, law=law_at(nu), noise=noise, **record)
+    plots.error(ax, run, 0.1, color="k")
+    ax.set(title=f"{name}, at γ = {gamma:.3g}", ylim=(1e-3, 10))
+    ax.locator_params(axis="x", nbins=4)
+    ax.label_outer()
+    peaks.append(run.error.max())
+plt.show()
+check("The new links cut the largest E by more than half.", peaks[1] < peaks[0] / 2)
+check("The mended network does not burst.", peaks[1] < 0.1)
+
+# %% [markdown]
+# The usual error is much the same in both runs. But the original network now and then magnifies it
+# many times over, and the mended one does not.
+#
 # ## How fast should the gains adapt?
 #
-# Now let every link drift by 20%, each with its own phase and with a period near 2,000 time units.
-# If the forgetting rate $\nu$ is too small, the gains lag behind the drift and $E$ is large. The
-# rate also changes the room for the modes. As [chapter 5](05_bubbling_map.ipynb) showed, $s_p$ first
-# rises a little with $\nu$, and then falls steeply, until the modes no longer fit.
+# Now let every link of the mended network drift by 20%, each with its own phase and with a period
+# near 2,000 time units. If the forgetting rate $\nu$ is too small, the gains lag behind the drift
+# and $E$ is large. If it is too large, $s_p$ falls, as [chapter 5](05_bubbling_map.ipynb) showed,
+# and the modes no longer fit.
 #
-# We give the mended network, with its three new links, to the function `ah.tune`. For each $\nu$ in
-# our list it assesses the network, and simulates the drift at the recommended $\gamma$. Among the
-# stable settings whose mean $E$ is within our tolerance, it picks the one with the widest margin.
-# (The tolerance limits only the mean. The ripple from the lag can take $E$ higher at times.) Here
-# the margin is the factor by which the recommended $\gamma$ can be raised or lowered while the
-# network stays stable. It is smaller than the margin in the first report, which only had to keep
-# the network synchronized.
+# The function `ah.tune` looks for a compromise. For each $\nu$ in our list, it finds the
+# recommended $\gamma$ and simulates the drift there. It also finds the **margin**, which is the
+# factor by which we could raise or lower that $\gamma$ and still be stable. It rejects any $\nu$
+# that bubbles, or whose mean $E$ is above our tolerance of 0.1. Of the rest, it picks the one with
+# the widest margin.
 
 
 # %%
@@ -524,14 +456,81 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 # which bubbles. Of the rates that remain, $\nu = 0.2$ has the widest margin in the right panel, so
 # it is the one chosen.
 #
+# ## Would it work without the gains?
+#
+# Most studies of synchronization use no gain. In their **diffusive coupling**, each link adds a
+# push of its own, so node $i$ is pushed by
+#
+# $$\gamma\,\Gamma\sum_j A_{ij}(h_j - h_i) = \gamma\,\Gamma\,(r_i - k_i h_i).$$
+#
+# With the ideal gain, our push is $\gamma\,\Gamma\,(r_i/k_i - h_i)$. The diffusive push is $k_i$
+# times as large, so the president, with 17 links, is coupled 17 times as strongly as a member with
+# one.
+#
+# The modes change too. They are now the eigenvectors of the **Laplacian**, the matrix that has the
+# totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. Each of its eigenvalues takes the place of
+# $1 - \alpha$, so a mode's $\xi$ is $\gamma$ times its eigenvalue. The oscillator has no gain to
+# adapt, so $M(\xi)$ is chapter 3's curve for a fixed gain. Let us give the original club this
+# coupling.
+
+# %%
+diffusive = ah.laws.diffusive()
+without_gains = ah.assess(osc, net, law=diffusive, orbits=orbits, seed=seed)
+print(f"With diffusive coupling, the network {without_gains.verdict}.")
+
+# %% [markdown]
+# The figure shows why. For each kind of coupling, we choose the $\gamma$ that centres the modes on
+# the synchronizing range, and simulate the network there.
+
+# %% alt="The two couplings side by side. With diffusive coupling the modes overhang the synchronizing range at both ends, and the error grows. With the gains all modes fit, and the error falls to round-off." tags=["hide-input"]
+if net.size <= 2000:
+    laplacian = np.diag(net.row_sums) - net.adjacency.toarray()
+    lambdas = np.sort(np.linalg.eigvals(laplacian).real)[1:]
+    typical_d = ah.stable_ranges(osc, law=diffusive, seed=seed)
+    worst_d = ah.stable_ranges(osc, law=diffusive, orbits=orbits)
+    sides = [
+        ("Diffusive", diffusive, centred(lambdas, typical_d), lambdas, typical_d, worst_d),
+        ("With gains", law_at(nu), usual_gamma, xi_per_gamma, xi_typical, xi_worst),
+    ]
+    all_xi = np.concatenate([gamma * modes for _, _, gamma, modes, _, _ in sides])
+    fig, axes = plt.subplots(2, 2, sharey="row", figsize=(8, 4.6), height_ratios=[1, 2])
+    growth = []
+    for (top, bottom), (name, its_law, gamma, modes, *ranges) in zip(axes.T, sides, strict=True):
+        draw_modes(top, gamma * modes, (all_xi.min() / 1.6, 1.6 * all_xi.max()), *ranges)
+        top.set(title=f"{name}: spread {modes.max() / modes.min():.2g}, γ = {gamma:.3g}")
+        options = start | {"law": its_law, "duration": duration, "interval": duration / 200}
+        run = ah.simulate(osc, net, gamma, **options)
+        plots.error(bottom, run, None, color="k")
+        bottom.set(ylim=(1e-17, 1e4))
+        growth.append(run.error[-1] / run.error[0])
+    fig.legend(handles=plots.regime_key(), loc="outside upper center", ncols=3)
+    plt.show()
+    check(
+        "The Laplacian's spread exceeds the s_t of diffusive coupling, and ah.assess finds no γ.",
+        lambdas[-1] / lambdas[0] > ah.synchronizability(typical_d) and not without_gains.typical,
+    )
+    check("E grows with diffusive coupling, and shrinks with the gains.", growth[0] > 1 > growth[1])
+else:
+    print("There are too many nodes to find all the eigenvalues for this figure.")
+
+# %% [markdown]
+# With diffusive coupling the club's spread is 39, which is three times as large as with the gains.
+# That is more than a fixed gain's $s_t$ of about 33, so the modes reach just into the grey at both
+# ends. The hubs are the cause. The two strongest modes belong to them, and have eigenvalues of
+# about 17 and 18, just above the hubs' numbers of links.
+#
+# This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
+# any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A fixed
+# gain of $1/k$ would do that too, if each node knew its $k$. The paper's law finds that gain by
+# itself, and follows it as links drift.
+#
 # ## What it means
 #
-# The verdict below is written from the results above, so it follows any edit that you make. "Need
-# not bubble" means that some range of $\gamma$ is stable.
+# The verdict below is written from the results above, so it follows any edit that you make.
 
 # %% tags=["hide-input"]
 print(f"As given, at {law_at.describe(nu)}, the network {found.verdict}.")
-print(f"With the new links, it {after.verdict}.")
+print(f"With the new links, it {'can be stable' if after.high_quality else after.verdict}.")
 if best is None:
     print("None of the settings tried keeps it synchronized under the drift.")
 else:
@@ -548,10 +547,10 @@ else:
 # makes the weakest mode weaker, and no gain can remove it. The weakest mode shows where the
 # bottleneck is, and so where new links will help most.
 #
-# The verdict has three limits. The margin is narrow, so $\gamma$ must be set with care. A small
-# mean $E$ does not rule out bursts, which drift can still cause near the edge of the stable range
-# (exercise 2 of chapter 7). And the verdict concerns small errors, so it does not promise that
-# nodes which start far apart will find each other. Exercise 4 shows how to test that.
+# The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
+# within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
+# exercise 2 of chapter 7 showed. Third, the theory concerns small errors, so it does not promise
+# that nodes which start far apart will find each other. Exercise 4 tests that.
 #
 # ## Exercises
 #
@@ -605,28 +604,25 @@ with controls.solution():
 # of that kind with $\alpha = 0$. With $\alpha = 1$ that makes all $N$. The spread is
 # $(1 + 1)/(1 - 0) = 2$ for any $N \geq 3$, so a large star is no harder than a small one.
 #
-# For the Laplacian, the same $N - 2$ patterns have $\lambda = 1$. The pattern in which the hub has
-# $N - 1$ and all the others have $-1$ has $\lambda = N$. So the spread is $N$, and with diffusive
-# coupling a star of more than about 33 of these oscillators cannot synchronize at any $\gamma$.
+# For the Laplacian, the same $N - 2$ patterns have the eigenvalue 1. The pattern in which the hub
+# has $N - 1$ and all the others have $-1$ has the eigenvalue $N$. So the spread is $N$, and with
+# diffusive coupling a star of more than about 33 of these oscillators cannot synchronize at any
+# $\gamma$.
 #
 # </details>
 
 # %% [markdown]
 # **4. Edit.** The **basin** of synchrony is the set of starting states from which the network
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
-# adaptation shrink the basin? `ah.simulate` takes `start=`, with a row $(u, v, w)$ for each node,
-# and starts each gain at its ideal value. Start each node of the mended network at its own random
-# point of `ah.trajectory(osc, duration).x`, and count the runs that synchronize. Compare a fixed
-# gain, $\nu = 0.1$ and $\nu = 0.5$. For all three, use `found.gamma`, the value of about 2 that was
-# recommended for the original club. The mended network need not be stable there. We need only a
-# negative typical $M$, which you should check. For the uncertainty of each share, scipy's
-# `binomtest(successes, trials).proportion_ci()` gives a range that holds the true share 19 times in
-# 20.
+# adaptation shrink the basin? Start each node of the mended network at its own random point of the
+# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At
+# $\gamma = 2$, count the runs that synchronize with a fixed gain, with $\nu = 0.1$ and with
+# $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # A folded cell has set usual_gamma to found.gamma. For Rössler, osc.own picks u, v and w.
+    # usual_gamma is the recommended γ of about 2. For Rössler, osc.own picks u, v and w.
     trials, free_states = 30, ah.trajectory(osc, duration, seed).x[:, osc.own]
     far_starts = np.random.default_rng(seed).choice(free_states, (trials, mended.size))
     mended_xi = usual_gamma * (1 - mended.outer_eigenvalues)
@@ -642,7 +638,7 @@ with controls.solution():
         trial = {"law": law_at(rate), "duration": duration / 4, "interval": duration / 800}
         ends = [ah.simulate(osc, mended, usual_gamma, start=x, **trial) for x in far_starts]
         counts.append(together := sum(map(is_in_step, ends)))
-        basins.append(binomtest(together, trials).proportion_ci())
+        basins.append(binomtest(together, trials).proportion_ci())  # the likely range of the share
         # row_sum is k. It matters only if you switch to a law in which k does not cancel.
         basin_m = ah.msf(osc, mended_xi, law=law_at(rate), row_sum=mended.row_sums.max(), seed=seed)
         largest_ms.append(basin_m.value.max())
@@ -687,8 +683,9 @@ check.summary()
 #
 # Check the report's first row, which says how the file was understood. In a matrix, row $i$ and
 # column $j$ hold the link *from $j$ to $i$*. [The page on networks](../docs/networks.md) lists the
-# formats and the options. This report also tries longer periodic orbits than those of chapter 4, and
-# says that the stable range "has converged" if they no longer narrow it.
+# formats and the options. In the report, "need not bubble" means that some range of $\gamma$ is
+# stable. The report also tries longer periodic orbits than those of chapter 4, and says that the
+# stable range "has converged" if they no longer narrow it.
 #
 # An upload changes nothing above. To put your network through the whole chapter, type
 # `net = ah.Network.read("links.csv")` in the settings cell. Add any options that you needed here,

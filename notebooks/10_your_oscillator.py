@@ -77,13 +77,6 @@ osc
 # ([chapter 4](04_periodic_orbits.ipynb)), so we find those first. An **equilibrium**, which is a
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits.
-#
-# At an equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
-# eigenvalues. Our circuit has an equilibrium at the origin. There the signal $h$ is zero, and so is
-# its fading sum $W$, which makes the factor $h/W$ in $J$ undefined. But a gain that multiplies a
-# zero signal cannot affect the oscillator, and so cannot start a burst. We therefore count only the
-# error in the state. We drop the gain's row and column from $J$, which leaves the block
-# $DF - \xi\,\Gamma\,DH$.
 
 # %%
 orbits = ah.invariant_sets(osc, max_period)
@@ -94,7 +87,7 @@ path = ah.trajectory(osc, 600 * motion.cycle, seed)
 shown = list({orbit.label: orbit for orbit in orbits}.values())[:3]  # mirror images share a label
 fig, axes = plt.subplots(1, len(shown), sharey=True, figsize=(8, 2.9), squeeze=False)
 for ax, orbit in zip(axes[0], shown, strict=True):
-    plots.portrait(ax, osc, path.x, color="0.8", linewidth=0.15)
+    plots.portrait(ax, osc, path.x[: len(path.x) // 2], color="0.8", linewidth=0.2)
     alike = [other for other in orbits if other.label == orbit.label]
     for other, colour in zip(alike, ("k", "C6"), strict=False):
         style = {"color": colour, "linewidth": 1.3, "marker": "o" if other.x.ndim == 1 else ""}
@@ -114,12 +107,9 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # The grey curve is a typical orbit, seen with $z$ hidden. The equations do not change when all
 # three variables change sign, so each black loop has a twin, drawn in purple, which is the same
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
-# With the equilibrium at the origin, we have five orbits in all. (The circuit has two more
-# equilibria, at $x \approx \pm 1.9$, but the motion always keeps its distance from them, so the
-# package leaves them out.)
-#
-# As in chapter 4, an orbit's period counts how often it pierces a section. Here the section is the
-# plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$, each piercing is a peak of $y$.
+# (For this circuit the package puts the section at the peaks of $y$, so a period-2 orbit has two
+# such peaks.) With the equilibrium at the origin, we have five orbits in all. The equations have
+# two more equilibria, at $x \approx \pm 1.9$, but the motion never comes near them.
 #
 # ## Which couplings work?
 #
@@ -170,28 +160,46 @@ check("The strongest coupling shown is stable.", max(typical.value[-1], worst.va
 # lie on the solid curve, as they should. Their error bars, of two standard errors each way, are
 # mostly smaller than the dots.
 #
+# ## Have we enough orbits?
+#
 # The magnified panel holds a warning. From about $\xi = 1.4$ to the right edge, the dashed curve
 # lies *below* the solid one. Why is that suspicious? The attractor contains infinitely many
 # periodic orbits, and a typical orbit follows first one and then another. So the typical $M$ is
-# roughly an average of their values of $M$. An average cannot exceed the largest of its terms. So
-# there must be an orbit that is worse than any of our five, and we will look for it before we give
-# a verdict.
+# roughly an average of their values of $M$, and an average cannot exceed the largest of its terms.
+# There must be an orbit that is worse than any of our five. Let us search up to period 4.
+
+# %%
+more_orbits = ah.invariant_sets(osc, max_period + 2)
+worst_of_more = ah.msf(osc, xi, law=law_at(nu), orbits=more_orbits)
+
+# %% alt="M near zero on a typical orbit, on the worst of the short orbits, and on the worst of the longer list, which lies above it." tags=["hide-input"]
+fig, ax = plt.subplots(figsize=(8, 2.9))
+ax.axhline(0, color="0.5", linewidth=0.7)
+ax.plot(xi, typical.value, color="k", label="typical orbit")
+ax.plot(xi, worst.value, "--", color="0.6", label=f"worst of {len(orbits)} orbits")
+ax.plot(xi, worst_of_more.value, "--", color="k", label=f"worst of {len(more_orbits)} orbits")
+ax.set(xlabel="ξ", ylabel="M", xlim=(0, xi_max), ylim=(-depth, depth))
+fig.legend(loc="outside lower center", ncols=3)
+plt.show()
+
+# %% [markdown]
+# The worst of the 37 orbits stays above the typical $M$, as it should. It also crosses zero later,
+# so the stable range begins near $\xi = 1.6$, and not near 1. From here on we use the longer list.
 #
 # ## How fast may the gain adapt?
 #
 # That was for one forgetting rate. A link that drifts faster would call for a larger $\nu$, so we
-# repeat the calculation over a range of rates, and get the circuit's map of regimes. This map still
-# uses only our five orbits, so its blue region is too large.
+# repeat the calculation over a range of rates, and get the circuit's map of regimes.
 
 # %%
-nus = np.linspace(nu_max / 50, nu_max, 12)
+nus = nu_max * np.linspace(0.1, 1, 14) ** 2  # closer together at small ν
 typical_map = ah.msf(osc, xi, law=law_at(nus[:, None]), seed=seed)  # a row for each rate
-worst_map = ah.msf(osc, xi, law=law_at(nus[:, None]), orbits=orbits)
+worst_map = ah.msf(osc, xi, law=law_at(nus[:, None]), orbits=more_orbits)
 
 # %% [markdown]
-# The control shows the map, and beside it a simulated pair at the point marked by the star. So that
-# bubbling has something to amplify, the receiver gets a weak random kick at every step. These kicks
-# keep $E$ at about 0.001. The dotted line is $E = 0.1$, where a burst starts.
+# The plot below shows the map, and beside it a simulated pair at the point marked by the star. So
+# that bubbling has something to amplify, the receiver gets a weak random kick at every step. These
+# kicks keep $E$ at about 0.001. The dotted line is $E = 0.1$, where a burst starts.
 #
 # **Predict first.** The star starts in the stable regime. What will the error look like if you
 # lower $\gamma$ to 0.3? And if you return to $\gamma = 2$ and raise $\nu$ to 1?
@@ -229,29 +237,13 @@ controls.explore(
 # $\gamma$. When the stable range has no upper end in sight, as here, it recommends twice the lower
 # end.
 #
-# We saw that our five orbits do not include the worst, so we call `ah.assess` twice: once with
-# those five, and once with all the orbits up to period 4. The figure compares the worst orbits of
-# the two lists. The verdict under it is written from the results, so it follows any edit that you
-# make.
+# The verdict below is written from its results, so it follows any edit that you make.
 
 # %%
-more_orbits = ah.invariant_sets(osc, max_period + 2)
-first = ah.assess(osc, pair, law=law_at(nu), orbits=orbits, xi_max=xi_max, seed=seed)
 found = ah.assess(osc, pair, law=law_at(nu), orbits=more_orbits, xi_max=xi_max, seed=seed)
 
 
-# %% alt="M near zero on a typical orbit, on the worst of the short orbits, and on the worst of the longer list, which lies above it." tags=["hide-input"]
-worst_of_more = ah.msf(osc, xi, law=law_at(nu), orbits=more_orbits)
-fig, ax = plt.subplots(figsize=(8, 2.9))
-ax.axhline(0, color="0.5", linewidth=0.7)
-ax.plot(xi, typical.value, color="k", label="typical orbit")
-ax.plot(xi, worst.value, "--", color="0.6", label=f"worst of {len(orbits)} orbits")
-ax.plot(xi, worst_of_more.value, "--", color="k", label=f"worst of {len(more_orbits)} orbits")
-ax.set(xlabel="ξ = γ", ylabel="M", xlim=(0, xi_max), ylim=(-depth, depth))
-fig.legend(loc="outside lower center", ncols=3)
-plt.show()
-
-
+# %% tags=["hide-input"]
 def in_words(ranges):
     return " and ".join(
         f"from {low:.3g} to " + (f"{high:.3g}" if high < np.inf else f"at least {xi_max:.3g}")
@@ -259,13 +251,14 @@ def in_words(ranges):
     )
 
 
-verdict = [f"At {law_at.describe(nu)}, a pair of these oscillators {found.verdict}."]
 if found.typical:
-    verdict.append(f"It synchronizes for γ {in_words(found.typical)}.")
-    for result in first, found:
-        where = f"for γ {in_words(result.high_quality)}" if result.high_quality else "for no γ"
-        verdict.append(f"Judged by {len(result.orbits)} of its orbits, it is stable {where}.")
+    where = f"for γ {in_words(found.high_quality)}" if found.high_quality else "for no γ"
+    verdict = [
+        f"At {law_at.describe(nu)}, a pair synchronizes for γ {in_words(found.typical)}.",
+        f"Judged by {len(found.orbits)} orbits, it is stable {where}.",
+    ]
 else:
+    verdict = [f"At {law_at.describe(nu)}, a pair of these oscillators {found.verdict}."]
     verdict.append(found.reason)
     verdict.append("A larger xi_max, or another output or drive, may also help.")
 if found.gamma:
@@ -275,31 +268,23 @@ if found.gamma:
 print(*(textwrap.fill(sentence, 90) for sentence in verdict), sep="\n")
 check(
     "A stable range remains, but the longer orbits raise its lower end by over a third.",
-    lambda: found.high_quality[0][0] > 4 / 3 * first.high_quality[0][0],
+    lambda: found.high_quality[0][0] > 4 / 3 * xi[worst.value < 0][0],
     needs="a stable range",
 )
 check("At the recommended γ, the noisy pair does not burst.", bool(found.gamma and peak < 0.1))
 
 # %% [markdown]
-# At $\nu = 0.1$, the circuits synchronize from $\gamma \approx 0.7$ up to 5, the largest that we
+# So at $\nu = 0.1$ the circuits synchronize from $\gamma \approx 0.7$ up to 5, the largest that we
 # tried. That part of the verdict is firm, since the simulations agree with the curve on which it
 # rests.
 #
-# The border of the stable range is less certain. The worst of 5 orbits (grey dashes) dips below the
-# typical $M$, but the worst of 37 (black dashes) stays above it, which answers the warning. The
-# longer orbits also move the border from about 1 to about 1.6. Still longer ones could move it
-# again, so we keep well above it, and choose $\gamma$ near 3. Even there, $M$ on the worst orbit is
-# only just below zero, and a still larger $\gamma$ does not lower it. So we also ran a noisy
-# receiver there, and it did not burst. If the link drifts, the choice should be tested under that
-# drift too, as in [chapter 7](07_drift_bursts.ipynb).
+# The border of the stable range is less certain. Longer orbits have already moved it from about 1
+# to about 1.6, and still longer ones could move it again. So we keep well above it, and choose
+# $\gamma$ near 3. A noisy receiver did not burst there.
 #
-# The gain should also adapt slowly, as it does at our $\nu = 0.1$. Go back to the map of regimes,
-# beside the sliders. There $\gamma = 3$ is stable up to $\nu \approx 0.4$, but the map rests on the
-# five short orbits, so the true limit may be lower. At higher $\nu$ the only blue is a wedge
-# between about $\gamma = 1$ and 1.6, which closes at $\nu \approx 0.85$. Do not trust that wedge.
-# At $\nu = 0.1$ the same couplings looked stable with five orbits, but proved to bubble with 37,
-# and that may well happen in the wedge too. Above $\nu \approx 1.3$, our $\gamma = 3$ no longer
-# synchronizes at all.
+# The map answers our other question. At $\gamma = 3$ the circuit is stable up to about $\nu = 0.4$.
+# A faster gain makes it bubble, and above $\nu \approx 1.3$ it no longer synchronizes at all. If
+# the link drifts, test your choice under that drift too, as in [chapter 7](07_drift_bursts.ipynb).
 #
 # ## Exercises
 #
@@ -338,7 +323,7 @@ with controls.solution():
         print(f"With {state}, the lowest M is {lowest}, at ξ = {curve.xi[at]:.2g}.")
     print("So x works. With y, M creeps down towards zero as the coupling grows, but no")
     print("coupling up to ξ = 30 synchronizes. For the map and the verdict, put these")
-    print("equations in the first cell of settings.")
+    print("equations in the settings cell.")
 
 # %% [markdown]
 # **3. Derive.** Take a fixed, ideal gain, and let the sender sit at the circuit's equilibrium at the

@@ -33,9 +33,10 @@
 # `sent`, because $h$ is what the node would send on to any neighbour. Arguments with default values
 # are the law's parameters.
 #
-# The function returns two things. The first is the input to the oscillator, which for our law is
-# the miss $\sigma r - h$. The second is the rate of change of each state. `ah.Law` takes this
-# function, together with a starting value for each state.
+# The function returns two things. The first is the **input** to the oscillator, which is then
+# pushed by $\gamma\Gamma$ times this input. For our law, as for the paper's, the input is the miss
+# $\sigma r - h$. The second is the rate of change of each state. `ah.Law` takes this function,
+# together with a starting value for each state.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -113,46 +114,18 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 #
 # ## Test 2: small errors
 #
-# Next we ask whether a small error grows or dies out. In [chapter 2](02_linearisation.ipynb) we
-# derived the master equation for the paper's law by hand, and we need not repeat that work for
-# every new law. We use the short cut from the end of that chapter. The master equation is the
-# equation for a small error of one receiver, with $\xi$ written for $\gamma$. To find that
-# equation, we take the Jacobian of the receiver's equations, those of the oscillator and of the law
-# together. The module [`equation.py`](../adaptsync_helpers/equation.py) does so, by calling our
-# function with symbols in place of numbers. The result holds for every network, provided that $k$
-# cancels from it. Test 4 will show a law for which $k$ does not cancel.
+# Next we ask whether a small error grows or dies out. We need not derive a master equation by hand
+# for every new law. The package uses the short cut from the end of
+# [chapter 2](02_linearisation.ipynb): it linearises one receiver, oscillator and law together, and
+# writes $\xi$ for $\gamma$. You can read how in [`equation.py`](../adaptsync_helpers/equation.py),
+# and exercise 3 shows the result.
+#
+# So we can pass our law straight to `ah.msf`. The function below finds $M$ on a typical orbit and
+# on the worst orbit, whose two signs give the regime. The folded code applies it to our law and to
+# the paper's, over a range of forgetting rates.
 
 # %%
-try:
-    display(ah.master_equation(osc, law))
-except ValueError as refusal:  # some laws have no master equation, and the message says why
-    print(refusal)
-
-# %% [markdown]
-# Read δsent as one symbol, the error of `sent`. A name without δ stands for the value in synchrony.
-# The first three rows are the errors of the oscillator. The fourth is the error of the receiver's
-# own power, `sent`, which acts on the oscillator through the first row. The power `received` needs
-# no such row, because in a pair $r$ comes from the sender, which has no error. (The short cut has
-# already allowed for the errors of a network's other nodes, by writing $\xi$ for $\gamma$.) The
-# last two rows give the two powers in synchrony, on which the coefficients depend.
-#
-# The first row is simpler than it looks. The last two rows show that `received` settles to $k^2$
-# times `sent`, so the square root is $1/k$, and $k$ cancels. They also show that `sent` is the $W$
-# of chapter 2. If we write $\delta W$ for its error, the first and fourth rows become
-#
-# $$\delta\dot u = -\delta v - \delta w + \xi\Bigl(\frac{u\,\delta W}{2W} - \delta u\Bigr), \qquad \delta\dot W = -\nu\,\delta W + 2u\,\delta u .$$
-#
-# Now put $\delta W = -2\beta$, and recall that $h = u$ and $\bar h = \delta u$. The push becomes
-# $-\xi\,(\bar h + h\beta/W)$, and the second equation becomes $\dot\beta = -\nu\beta - h\bar h$.
-# That is Eq. 13 of chapter 2.
-#
-# From here on, everything goes as it did for the paper's law. We find $M$ on a typical orbit and on
-# the worst orbit, and the two signs give the regime, as in [chapter 5](05_bubbling_map.ipynb). The
-# function below finds both for one law. The folded code applies it to our law and to the paper's,
-# each at 24 forgetting rates.
-
-# %%
-xi, orbits = xi_max * np.linspace(0, 1, 48) ** 1.5, ah.invariant_sets(osc)
+xi, orbits = xi_max * np.linspace(0, 1, 64) ** 1.3, ah.invariant_sets(osc)
 
 
 def exponents(osc, law):
@@ -165,7 +138,7 @@ def exponents(osc, law):
 def map_of(osc, dial):
     """The values of the law's parameter, and both M with a row for each. A row with no M is NaN."""
     top = max(4 * dial.unit, 1.5 * dial.value, key=abs)
-    values = np.sort(top * np.linspace(0.02, 1, 24) ** 1.5)
+    values = np.sort(top * np.linspace(0.02, 1, 32) ** 1.2)
     try:
         return values, np.array(exponents(osc, dial(values[:, None])))
     except ValueError:  # one value without an M must not cost us the others
@@ -213,9 +186,17 @@ check(
 )
 
 # %% [markdown]
-# The two maps are the same, and that is no accident. When the error is small, both laws make the
-# same correction to the gain, so they share a master equation (exercise 3). No experiment with small
-# errors could tell them apart.
+# The two maps are the same, and that is no accident. Take a link with $k = 1$, and let the
+# receiver's signal be $h = r + \delta h$, with a small error $\delta h$. The paper's gain is then
+#
+# $$\frac{\langle rh\rangle_\nu}{\langle r^2\rangle_\nu} = 1 + \frac{\langle r\,\delta h\rangle_\nu}{\langle r^2\rangle_\nu}.$$
+#
+# For our gain, drop the tiny term $(\delta h)^2$ from $h^2$, and expand the square root:
+#
+# $$\sqrt{\frac{\langle h^2\rangle_\nu}{\langle r^2\rangle_\nu}} \approx \sqrt{1 + 2\,\frac{\langle r\,\delta h\rangle_\nu}{\langle r^2\rangle_\nu}} \approx 1 + \frac{\langle r\,\delta h\rangle_\nu}{\langle r^2\rangle_\nu}.$$
+#
+# The two laws answer a small error with the same gain, so they share a master equation. No
+# experiment with small errors could tell them apart.
 #
 # ## Test 3: large errors
 #
@@ -232,70 +213,68 @@ pair, drift = ah.Network.pair(), ah.Drift(amplitude=0.2, period=drift_period)
 laws = {"our law": law, "the paper's law": rival}
 fates = ah.compare(osc, pair, laws, drift, gamma=gamma, runs=12, seed=seed)
 
-# %% alt="The two laws synchronize in the same range, but the paper's has far larger errors." tags=["hide-input"]
-display(fates)
+# %% tags=["hide-input"]
+rows = [
+    (
+        name,
+        f"{errors.mean():.2g}",
+        f"{np.sum(bursts > 0)} of {len(lost)}",
+        f"{lost.sum()} of {len(lost)}",
+    )
+    for name, errors, bursts, lost in zip(
+        laws, fates.mean_error, fates.bursts, fates.captured, strict=True
+    )
+]
+display(plots.table(["law", "mean E", "runs with a large burst", "runs captured"], rows))
 check("Our law has large bursts too.", fates.bursts[0].any())
-check("The paper's law is captured in some runs.", fates.captured[1].any(), show=True)
-check("Our law is never captured.", not fates.captured[0].any(), show=True)
+check("The paper's law is captured in some runs.", fates.captured[1].any())
+check("Our law is never captured.", not fates.captured[0].any())
 
 # %% [markdown]
-# The table begins with what linear theory says, which is the same for both laws, apart from the
-# last digits of a numerical estimate. At our forgetting rate of 1.5, each synchronizes for $\gamma$
-# from about 0.75 to 6, and neither has a stable range.
+# Both laws have the large bursts of chapter 7, in which $E$ passes 0.5. But only the paper's law is
+# captured, and its mean error is far larger as a result.
 #
-# The other columns come from the simulations. The bursts that they count are the large bursts of
-# chapter 7, in which $E$ passes 0.5. Both laws have them, but only the paper's law is captured, and
-# its mean error is far larger as a result. Do not be misled if the paper's law shows fewer bursts.
-# A capture counts as one burst however long it lasts, and no new one can start meanwhile.
-#
-# To watch the two laws after a large error, we need not wait for a burst. We start the receiver in
-# step with its sender, but with a tenth of the right gain, and watch whether the gain climbs back.
-# The link drifts as before, so we plot the gain times the link's present strength $k$, which should
-# be 1.
-#
-# How can the package read or set a gain that our function never returns? To read it, the package
-# differentiates the input $\sigma r - h$ with respect to $r$, with the law's states held fixed. To
-# set it, the package uses the fact that on a link ten times as strong, the law would settle at a
-# tenth of the gain. So for `gain=0.1`, the law's states start at the values that they would have on
-# such a link.
+# To watch the two laws after a large error, we need not wait for a burst. On a steady link, we
+# start the receiver in step with its sender, but with a tenth of the right gain. Will the gain
+# climb back to 1?
 
 # %%
-knock = {"gain": 0.1, "drift": drift, "duration": drift_period, "interval": drift_period / 500}
+knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
 knocked = {
     name: [ah.simulate(osc, pair, gamma, law=each, seed=seed + n, **knock) for n in range(16)]
     for name, each in laws.items()
 }
 
-# %% alt="The gain over time in sixteen runs of each law. Under the power ratio all return to the right value. Under the paper's law many end near zero, some of them after first climbing back." tags=["hide-input"]
+# %% alt="The gain over time in sixteen runs of each law. Under the power ratio all return to the right value. Under the paper's law many end near zero." tags=["hide-input"]
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 2.9))
 back = []
 for ax, (name, runs) in zip(axes, knocked.items(), strict=True):
-    gains = np.array([run.sigma[:, 1] * run.row_sums[:, 1] for run in runs])
-    back.append(np.abs(np.median(gains[:, -100:], axis=1) - 1) < 0.1)
+    gains = np.array([run.sigma[:, 1] for run in runs])
+    back.append(np.abs(np.median(gains[:, -50:], axis=1) - 1) < 0.1)
     ax.axhline(1, color="0.5", linewidth=0.7)
     ax.plot(runs[0].t, gains.T, color="C2", linewidth=0.5, alpha=0.5)
     ax.set(xlabel="t", ylim=(-0.8, 2.2))
-    ax.set_title(f"{name.capitalize()}: {back[-1].sum()} of {len(runs)} gains are back at the end")
-axes[0].set_ylabel("σk, which should be 1")
+    ax.set_title(f"{name.capitalize()}: {back[-1].sum()} of {len(runs)} gains come back")
+axes[0].set_ylabel("gain σ")
 plt.show()
 check("Under our law every gain comes back.", back[0])
 check("Under the paper's law some gains stay down.", not back[1].all())
 
 # %% [markdown]
-# Under our law, every gain climbs back to the right value. Under the paper's law, many gains end
-# near zero, and you can see that a few of them collapse only after they have once come back. The
-# paper's gain can even go negative, because $\langle rh\rangle_\nu$ can.
+# Each curve is one run. Under our law, every gain climbs back to 1. Under the paper's law, many
+# gains end near zero.
 #
 # Chapter 7 explained why a collapsed gain stays small. With a small gain the miss $\sigma r - h$ is
 # close to $-h$, which acts like friction, so the receiver's signal becomes faint. The law then fits
-# a small gain to that faint signal. Whether the receiver grows back or fades further depends on a
-# growth rate, which we called $\Lambda$.
+# a small gain to that faint signal.
 #
 # The power ratio also gives a small gain to a faint receiver, so why does it do better? A faint
 # receiver is still driven by $r$, but its signal is not an exact scaled copy of $r$. The paper's
 # gain is proportional to $\langle rh\rangle_\nu$, which counts only the part of $h$ that matches
-# $r$, whereas the power ratio counts all of $h$. For the same two signals, its gain is therefore
-# never below the paper's (exercise 3), and it drives the faint receiver harder.
+# $r$, whereas the power ratio counts all of $h$. In symbols,
+# $\langle rh\rangle_\nu^2 \le \langle r^2\rangle_\nu \langle h^2\rangle_\nu$, which is the
+# Cauchy–Schwarz inequality. So for the same two signals, our gain is never below the paper's, and
+# it drives the faint receiver harder.
 #
 # That makes a recovery more plausible, but does not prove it. What we have shown is that the power
 # ratio recovered in all of these runs. The master stability function could not have revealed this
@@ -319,12 +298,10 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 # To mimic a node whose links add up to $k$, we give a pair one link of strength $k$.
 #
 # **Predict first.** The figure shows that pair's $M$ on a typical orbit at $\xi = 2$, for our law
-# and for the gradient law. For the gradient law, the black curve uses the $\eta$ of the slider, and
-# the grey curve a quarter of that. Where will the two curves go if you move the slider to a quarter
-# of its first value? Can any single $\eta$ keep the gradient law's $M$ well below zero all the way
-# from $k = 1$ to $k = 20$?
+# and for the gradient law. Which way will the gradient law's dip move if you lower $\eta$? Can any
+# single $\eta$ keep its $M$ well below zero all the way from $k = 1$ to $k = 20$?
 
-# %% alt="M against the total link strength. It is flat for the power ratio. For the gradient law it is near zero at small k, dips, and turns positive at large k. A quarter of the learning rate shifts that curve to twice the k." tags=["hide-input"]
+# %% alt="M against the total link strength. It is flat for the power ratio. For the gradient law it is near zero at small k, dips, and turns positive at large k. " tags=["hide-input"]
 totals = np.geomspace(1, 20, 24)
 mean_square = np.mean(osc.H(ah.trajectory(osc, duration / 5).x) ** 2)
 try:
@@ -336,12 +313,11 @@ check("Our law's M is the same at every k.", lambda: np.ptp(our_M) < 1e-3, needs
 
 
 def draw(fig, eta):
-    descent = {"law": ah.laws.gradient([[eta], [eta / 4]]), "row_sum": totals, "seed": seed}
-    quick, slow = ah.msf(osc, gamma, **descent, duration=duration / 5).value
+    descent = {"law": ah.laws.gradient(eta), "row_sum": totals, "seed": seed}
+    M = ah.msf(osc, gamma, **descent, duration=duration / 5).value
     ax = fig.subplots()
     ax.axhline(0, color="0.5", linewidth=0.7)
-    ax.plot(totals, quick, color="C0", label="the gradient law at η")
-    ax.plot(totals, slow, color="0.65", label="the gradient law at η / 4")
+    ax.plot(totals, M, color="C0", label="the gradient law")
     if our_M is not None:
         ax.plot(totals, our_M, color="C6", label="our law")
     plots.log_scale(ax, "x")
@@ -356,18 +332,17 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # Our law's line is level. Its $M$ is the same at every $k$, and that is what it means to pass this
 # test.
 #
-# Each time $\eta$ is divided by four, the gradient law's curve keeps its shape and slides to the
-# right by a factor of two, because only the product $\eta k^2$ matters. Where $k$ is small, the
-# gain is so slow that an error in it hardly fades, and $M$ is close to zero. Where $k$ is large,
-# the gain is so quick that it cancels most of the miss. Too little push is left, and $M$ rises
-# above zero. No single $\eta$ suits every node.
+# The gradient law works well only in its dip. Where $k$ is small, the gain is so slow that an error
+# in it hardly fades, and $M$ is close to zero. Where $k$ is large, the gain is so quick that it
+# cancels most of the miss, and $M$ rises above zero. Only the product $\eta k^2$ matters, so
+# lowering $\eta$ just slides the dip to the right. No single $\eta$ suits every node.
 #
 # There is a second cost. Under the gradient law, nodes with different $k$ obey different linear
 # equations, so the errors of a network no longer split into independent modes. Each point of the
 # figure holds only for a network whose nodes all have that same $k$. If their $k$ differ, no single
 # $M(\xi)$ applies, and `ah.assess` says so. The paper's law avoids both costs. It is the gradient
 # law with $\eta$ replaced by $1/\langle r^2\rangle_\nu$ (exercise 3 of chapter 1), and that cancels
-# the $k^2$. In our law $k$ cancels too, as test 2 showed.
+# the $k^2$.
 #
 # ## What it means
 #
@@ -376,11 +351,8 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # can behave quite differently after a large error, so you should always simulate as well.
 #
 # Some laws have no map at all. The law of exercise 2 has none because it fails test 1. Zhou and
-# Kurths's law, which we met in [chapter 8](08_claims_checked.ipynb), has none for a different
-# reason. There each node knows its $k$, and its input is $\sigma\,(r - kh)$. This vanishes in
-# synchrony whatever $\sigma$ is, so that $\sigma$ is really the node's own coupling strength. The
-# law raises it until the node is in step, and then leaves it wherever it happens to be. There is
-# thus no single synchronous solution about which to linearise.
+# Kurths's law of [chapter 8](08_claims_checked.ipynb) has none because its gains freeze at
+# different values in every run.
 # [The page on laws](../docs/laws.md#laws-with-no-master-stability-function) shows how to judge such
 # laws.
 #
@@ -449,22 +421,29 @@ with controls.solution():
     check("With a leak, E never dies out.", leaking.error[-500:].max() > 1e-4)
 
 # %% [markdown]
-# **3. Derive.** Show that the power ratio and the paper's law have the same master equation. Take
-# $k = 1$, let the receiver's own signal be $h = r + \delta h$, and find each law's gain to first
-# order in $\delta h$.
+# **3. Derive.** The next cell displays the master equation that the package derives for the power
+# ratio. Read δsent as one symbol, the error of `sent`. A name without δ stands for the value in
+# synchrony, so the last two rows are just the law's own equations. Show that this is Eq. 13 of
+# chapter 2 in disguise.
+
+# %% tags=["hide-input"]
+try:
+    display(ah.master_equation(osc, law))
+except ValueError as refusal:  # some laws have no master equation, and the message says why
+    print(refusal)
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>
 #
-# The paper's gain is $\langle rh\rangle_\nu/\langle r^2\rangle_\nu = 1 + \langle r\,\delta
-# h\rangle_\nu/\langle r^2\rangle_\nu$. For the power ratio,
+# The last two rows show that `sent` is the $W$ of chapter 2, and that `received` settles to
+# $k^2 W$. So the square root in the first row is $1/k$, and $k$ cancels. If we write $\delta W$ for
+# δsent, the first and fourth rows become
 #
-# $$\sigma^2 = \frac{\langle (r + \delta h)^2\rangle_\nu}{\langle r^2\rangle_\nu} = 1 + 2\,\frac{\langle r\,\delta h\rangle_\nu}{\langle r^2\rangle_\nu} + \frac{\langle (\delta h)^2\rangle_\nu}{\langle r^2\rangle_\nu}.$$
+# $$\delta\dot u = -\delta v - \delta w + \xi\Bigl(\frac{u\,\delta W}{2W} - \delta u\Bigr), \qquad \delta\dot W = -\nu\,\delta W + 2u\,\delta u .$$
 #
-# To first order we drop the last term, and taking the square root halves the middle one. The two
-# gains are then equal. Beyond first order, the Cauchy–Schwarz inequality says that $\langle
-# rh\rangle_\nu^2 \le \langle r^2\rangle_\nu \langle h^2\rangle_\nu$. So for the same two signals, the
-# power ratio's gain is never below the paper's.
+# Now put $\delta W = -2\beta$, and recall that $h = u$ and $\bar h = \delta u$. The push becomes
+# $-\xi\,(\bar h + h\beta/W)$, and the second equation becomes $\dot\beta = -\nu\beta - h\bar h$.
+# That is Eq. 13.
 #
 # </details>
 

@@ -2,22 +2,20 @@
 # # 12. A contest
 #
 # Can another law follow a drifting link much better than the paper's does? In this chapter we build
-# a new law, the *power tracker*, and hold a contest. The link drifts as in the paper's Fig. 6, by
-# 20% each way with a period of 1,000. The score is the peak of the synchronization error $E$ after
-# the first 1,000 time units, and we take its median over several runs. A lower score is better.
+# a new law, the **power tracker**, and hold a contest. Its **rival** is the paper's law of chapter
+# 6, with $\gamma$, $\nu$ and $\phi$ tuned to do as well as it can.
 #
-# The power tracker's *rival* is the paper's law, in the generalized form of chapter 6, at the
-# setting of $\gamma$, $\nu$ and $\phi$ that has the lowest peak we can find under this drift. To
-# win, the power tracker must meet three rules, all with one setting of its own:
+# The link drifts as in the paper's Fig. 6, by 20% each way with a period of 1,000. A law's score is
+# the **peak** of the synchronization error $E$, so a lower score is better. To win, the power
+# tracker must meet three rules, all with the same setting:
 #
 # 1. Under the drift, its peak must be at most a fifth of its rival's.
-# 2. When we add to that drift either a 1% mismatch in the receiver's $a$ or a little noise, its
-#    peak must be no higher than its rival's.
+# 2. If we add a 1% mismatch or a little noise to the drift, its peak must be no higher than its
+#    rival's.
 # 3. It must not bubble.
 #
-# A third entrant runs alongside for comparison. It is the paper's law again, at a setting chosen to
-# withstand mismatch and noise. You will see the power tracker meet all three rules, and you will
-# also see the conditions under which it loses. None of these results is in the paper.
+# You will see it meet all three, and you will also see the conditions under which it loses. None of
+# these results is in the paper.
 #
 # ## A law that learns the drift
 #
@@ -40,15 +38,11 @@
 #
 # $$\frac{d}{dt}\ln\sigma = -(2 - \phi)\,e .$$
 #
-# We write the constant as $2 - \phi$ because, near synchrony, this law reduces to the boxed formula
-# of [chapter 6](06_generalized_scheme.ipynb). To see this, note that the numerator of $e$ is
-# $(\sigma r + h) \times \text{miss} \approx 2\sigma r \times \text{miss}$, and that
-# $P \approx 2\sigma^2 q$. So $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$.
-#
-# This law still lags. On a link of strength $A$, the ideal gain is $1/A$, so $\ln\sigma$ has to
-# follow $-\ln A$. Its speed is proportional to $e$, and $e$ is proportional to the gain's error. So
-# to keep up, the gain must be wrong by an amount that is proportional to the first derivative of
-# $\ln A$.
+# We write the constant as $2 - \phi$ because, near synchrony, this law is the same as the boxed
+# formula of [chapter 6](06_generalized_scheme.ipynb). So it still lags. On a link of strength $A$,
+# the ideal gain is $1/A$, and $\ln\sigma$ has to keep moving at the speed $-d\ln A/dt$. It can do
+# that only if the excess is proportional to this speed. The gain's error is therefore proportional
+# to the first derivative of $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -65,10 +59,9 @@
 #
 # $$\frac{d}{dt}\ln\sigma = d_1 - (2 - \phi)\,e, \qquad \dot d_1 = d_2 - \kappa\,e, \qquad \dot d_2 = -\mu\,e .$$
 #
-# The parameter $\mu$ sets how quickly the bend is learnt. (In this chapter $\kappa$ and $\mu$ are
-# just these two learning rates, and have nothing to do with the same letters in earlier chapters.)
-# The lag that remains is proportional to the third derivative of $\ln A$, which is tiny if the
-# drift is slow.
+# The parameter $\mu$ sets how quickly the bend is learnt. (It is unrelated to the multiplier of
+# chapter 4.) The lag that remains is proportional to the third derivative of $\ln A$, which is tiny
+# if the drift is slow.
 #
 # **Step 4: forget what is misleading.** Far from synchrony, the excess says little about the link.
 # So we let the trend and the bend decay at the rate $(\sigma r - h)^2/P$, which is large only when
@@ -78,6 +71,8 @@
 # come from a search that we describe next. The contest is held on Rössler's oscillator.
 
 # %% tags=["hide-input"]
+from itertools import cycle
+
 import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
@@ -130,20 +125,19 @@ check = edits.report()
 # ## The entrants
 #
 # It would be unfair to set a carefully tuned law against one that is not tuned at all. So the same
-# optimizer chose the setting of every entrant, including its coupling strength $\gamma$. The
-# optimizer, called differential evolution, simulates thousands of settings and keeps those that
-# score well. Each entrant was tuned for its own aim.
+# optimizer chose the setting of every entrant, including its coupling strength $\gamma$. It
+# simulates thousands of settings, and keeps those that score well. There are three entrants.
 #
-# - **The rival** is the paper's law, with $\gamma$, $\nu$ and $\phi$ tuned for the lowest peak
-#   under the drift alone. It was allowed to bubble, and it does.
-# - **The robust setting** is the paper's law too, tuned for low peaks when mismatch or noise is
-#   added to the drift. It does not bubble.
 # - **The power tracker** was tuned to meet rules 1 and 2 by as wide a margin as it could, without
 #   bubbling.
+# - **The rival** is the paper's law, tuned for the lowest peak under the drift alone. It was
+#   allowed to bubble, and it does.
+# - **The robust setting** is the paper's law too, but tuned to withstand mismatch and noise. The
+#   rules do not involve it, and it runs only for comparison.
 #
 # The search takes minutes, so we only use its results here.
-# [The page on laws](../docs/laws.md#the-search) describes it in full, and calls the rival "the
-# paper's best". Each entrant below is a coupling strength and a law.
+# [The page on laws](../docs/laws.md#the-search) describes it in full. Each entrant below is a
+# coupling strength and a law.
 
 # %%
 entrants = {
@@ -160,21 +154,18 @@ entrants = {
 # ## Rule 3: does it bubble?
 #
 # We begin with the last rule, because it limits how quickly the law may learn. On a steady link the
-# trend is exactly zero in synchrony, and it is tempting to think that it then cannot affect $M$.
-# But $M$ describes what a small disturbance does, and a disturbance wakes the trend. An error in
-# the oscillator makes $e$ differ from zero, $e$ builds up a trend, the trend moves the gain, and
-# the gain pushes the oscillator.
+# trend is zero in synchrony, so you might think that it cannot affect $M$. But a small error in the
+# oscillator makes an excess, the excess builds up a trend, and the trend moves the gain. The trend
+# keeps acting after the error has gone, so the gain overshoots and oscillates. This oscillation can
+# grow. So the trend and the bend must be part of the master equation, and $M$ depends on $\kappa$
+# and $\mu$.
 #
-# The trend keeps acting after the error that built it has gone, so the gain overshoots and
-# oscillates. This oscillation can grow, just as that of a pendulum grows if it is pushed at the
-# right moments. The trend and the bend must therefore be variables of the master equation.
-#
-# If they matter, then $M$ must change with $\kappa$. We can find $M$ without deriving anything. We
-# put the sender on a periodic orbit, and let the law's states settle. The receiver has seven
-# states, three of the oscillator and four of the law. We nudge each in turn, and follow the full
-# nonlinear equations once round the orbit. We divide the change that the nudge makes in the final
-# state by the size of the nudge. The seven vectors that result form the monodromy matrix of
-# [chapter 4](04_periodic_orbits.ipynb), and so give the Floquet exponent.
+# To be sure that the package gets this right, we also find $M$ on a periodic orbit without any
+# master equation. The receiver has seven states, three of the oscillator and four of the law. We
+# nudge one of them, and follow the full nonlinear equations for one lap. The change in the final
+# state, divided by the size of the nudge, is one column of the monodromy matrix of
+# [chapter 4](04_periodic_orbits.ipynb). Seven nudges give the whole matrix, and so the Floquet
+# exponent.
 
 
 # %%
@@ -200,12 +191,11 @@ def floquet_exponent(orbit, **parameters):
 
 
 # %% [markdown]
-# The package finds the same exponent from the master equation, in
-# [`floquet.py`](../adaptsync_helpers/floquet.py). Our function uses nothing of that equation, so
-# each is a check on the other. The left panel below shows $M$ against $\kappa$ on a typical orbit,
-# and on the worst of the orbits up to period 6. The circles come from our function, applied to that
-# worst orbit. The right panel shows simulations at the two values of $\kappa$ that the vertical
-# lines mark.
+# The left panel below shows $M$ against $\kappa$, with all the other parameters as they are in the
+# settings. The two curves come from the package, whose method for orbits is in
+# [`floquet.py`](../adaptsync_helpers/floquet.py). The worst orbit is the worst of those up to
+# period 6, and the circles come from our own function on that orbit. The right panel shows
+# simulations at the two values of $\kappa$ that the vertical lines mark.
 
 # %%
 orbits, kappas = ah.periodic_orbits(osc, 6), np.linspace(0.02, 0.4, 39)
@@ -240,24 +230,21 @@ check("The power tracker does not bubble on these orbits.", M < 0)
 # is met on these orbits. [The page on laws](../docs/laws.md#the-result) finds the same for the
 # orbits up to period 8.
 #
-# Now follow the curves to the right. The synchronous solution is the same at every $\kappa$, and
-# yet above $\kappa \approx 0.26$ the worst orbit amplifies errors. A typical orbit goes on damping
-# them until about 0.4, so between those two values the law bubbles. The right panel shows its
-# effect: at the larger $\kappa$, the error from a tiny mismatch is now and then magnified many
-# times over. So $\kappa$ must stay small. With a trend alone, and the same $\gamma$, $\nu$ and
-# $\phi$, that leaves too much lag to meet rule 1 (exercise 2). The bend cuts the lag further
-# without a larger $\kappa$.
+# Now follow the curves to the right. Above $\kappa \approx 0.26$ the worst orbit amplifies errors,
+# while a typical orbit still damps them, so the law bubbles. The right panel shows the effect: at
+# the larger $\kappa$, the error from a tiny mismatch is now and then magnified many times over. So
+# we cannot remove the lag just by learning the trend faster (exercise 2), and that is why the law
+# needs the bend.
 #
-# $M$ also rises on the far left, and passes zero near $\kappa = 0.02$. The bend brings a second,
-# slower oscillation of the gain, and it takes a large enough $\kappa$ to damp that one. Exercise 3
-# shows why there is such a lower limit, although its rough estimate of that limit is too low.
+# Nor may $\kappa$ be too small, since $M$ also rises to zero at the left edge. Exercise 3 shows
+# why.
 #
 # ## Rules 1 and 2: how large is the error?
 #
 # Every run starts with the right gain, but the power tracker does not yet know the trend. We want
 # to score how well a law follows the drift once it is under way. So for all entrants alike, we
-# leave the first 1,000 time units out of the peak. The runs use random seeds that the search never
-# saw.
+# leave the first 1,000 time units out of the peak. We make four runs, with random seeds that the
+# search never saw, and take the median of their peaks.
 
 
 # %%
@@ -270,86 +257,77 @@ def peak_errors(name, runs=4, duration=10_000, skip=1000, **condition):
 
 
 # %% [markdown]
-# The left panel below shows one run of each entrant under the drift. The right panel shows the
-# peaks under eight conditions. Each small tick is one run, and the large symbol is the median of
-# four. Where the runs agree, the symbol hides the ticks. The first three conditions decide the
-# contest: the drift alone, the drift with a 1% mismatch, and the drift with noise of strength 0.01.
-# Such noise gives each of the receiver's variables a random kick, of the typical size
-# $0.01\sqrt{\Delta t}$ in a short time $\Delta t$.
-#
-# No entrant was tuned for the other five. Two of them add a smaller mismatch or stronger noise to
-# the same drift. The other three change the drift itself. "Amplitude 0.8" swings by 80% each way,
-# "period 100" is ten times as fast, and "two waves" swings by 10% with the period 314, and at the
-# same time by 25% with the period 1,696.
+# The figure shows the start of one run of each entrant under the drift. The table under it gives
+# the scores for the three conditions of the contest. The mismatch is in the receiver's $a$. The
+# noise gives each of the receiver's variables a random kick, of the typical size
+# $0.01\sqrt{\Delta t}$ in each step $\Delta t$.
 
-# %% alt="On the left, the power tracker's error falls after a short start to far below that of the paper's law. On the right, its peak error is the lowest under slow drift and mismatch, and the highest under a fast drift." tags=["hide-input"]
-conditions = {
-    "Fig. 6's drift": {"drift": drift},
-    "1% mismatch": {"drift": drift, "mismatch": {"a": 0.01}},
-    "noise 0.01": {"drift": drift, "noise": 0.01},
-    "0.1% mismatch": {"drift": drift, "mismatch": {"a": 0.001}},
-    "amplitude 0.8": {"drift": ah.Drift(0.8, drift.period)},
-    "two waves": {"drift": lambda t: 1 + 0.1 * np.sin(t / 50) + 0.25 * np.sin(t / 270)},
-    "noise 0.05": {"drift": drift, "noise": 0.05},
-    "period 100": {"drift": ah.Drift(drift.amplitude, 100)},
-}
-for condition in list(conditions.values())[3:]:
-    condition["duration"] = 4000  # shorter runs keep the chapter quick
-peaks = np.array([[peak_errors(name, **c) for c in conditions.values()] for name in entrants])
-medians, colours = np.median(peaks, axis=-1), ("C0", "C5", "C6")
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.8))
-for i, (name, (coupling, its_law)) in enumerate(entrants.items()):
+# %% alt="The error of the three entrants over time. After a short start, the power tracker's falls to far below that of the other two." tags=["hide-input"]
+def scores(conditions):
+    """Show the table of median peaks, and return the power tracker's as shares of its rival's."""
+    rows, ratios = [], []
+    for label, condition in conditions.items():
+        medians = [np.median(peak_errors(name, **condition)) for name in entrants]
+        ratios.append(medians[2] / medians[0])
+        rows.append((label, *(f"{E:.2g}" for E in medians), f"{ratios[-1]:.2f}"))
+    display(plots.table(["median peak E", *entrants, "power tracker / rival"], rows))
+    return ratios
+
+
+fig, ax = plt.subplots(figsize=(8, 3))
+for colour, (name, (coupling, its_law)) in zip(cycle(("C0", "C5", "C6")), entrants.items()):
     options = {"law": its_law, "drift": drift, "duration": 3000, "interval": 20, "seed": seed}
-    plots.error(left, ah.simulate(osc, pair, coupling, **options), None, color=colours[i])
-    heights = np.arange(len(conditions)) + 0.2 * (i - 1)
-    right.plot(peaks[i].T, np.tile(heights, (peaks.shape[-1], 1)), "|", color=colours[i])
-    right.plot(medians[i], heights, "osD"[i], color=colours[i], label=name)
-left.axvspan(0, 1000, color="0.93")
-left.set(ylim=(3e-5, 0.2), title="Fig. 6's drift; the shaded start is left out")
-plots.log_scale(right, "x")
-right.set_yticks(range(len(conditions)), list(conditions))
-right.hlines(np.arange(1, len(conditions)) - 0.5, 2e-3, 5, color="0.85", linewidth=0.6)
-right.set(xlim=(2e-3, 5), ylim=(len(conditions) - 0.5, -0.5), xlabel="peak E")
-right.set_title("Four runs, and their median")
+    plots.error(ax, ah.simulate(osc, pair, coupling, **options), None, color=colour, label=name)
+ax.axvspan(0, 1000, color="0.93")
+ax.set(ylim=(3e-5, 0.2), title="Under the drift; the shaded start is left out of the score")
 fig.legend(loc="outside lower center", ncols=3)
 plt.show()
 
-best, _, challenger = (dict(zip(conditions, row, strict=True)) for row in medians)
-ratios = {name: challenger[name] / best[name] for name in conditions}
-rows = [
-    (name, *(f"{E:.2g}" for E in column), f"{ratios[name]:.2f}")
-    for name, column in zip(conditions, medians.T, strict=True)
-]
-display(plots.table(["median peak E", *entrants, "tracker / rival"], rows))
+alone, mismatched, _ = scores(
+    {
+        "the drift alone": {"drift": drift},
+        "with a 1% mismatch": {"drift": drift, "mismatch": {"a": 0.01}},
+        "with noise of 0.01": {"drift": drift, "noise": 0.01},
+    }
+)
 check(
-    "Under Fig. 6's drift, the power tracker's peak is at most a fifth of its rival's.",
-    ratios["Fig. 6's drift"] <= 0.2,
+    "Under the drift alone, the power tracker's peak is at most a fifth of its rival's.",
+    alone <= 0.2,
     show=True,
 )
-check("The power tracker wins with a 1% mismatch.", ratios["1% mismatch"] < 1)
-check("The power tracker loses under a drift of period 100.", ratios["period 100"] > 1)
+check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 
 # %% [markdown]
-# The last column compares the power tracker with its rival. Rule 1 asks for at most 0.2 in the
-# first row, and rule 2 for at most 1 in the next two. The table meets both rules.
+# Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
+# other two. So the power tracker wins the contest. The figure and the table also show two weak
+# points: it has the highest error during the shaded start, and with noise the robust setting does a
+# little better.
 #
-# Four runs are too few to be sure of the rows with noise, however, because those peaks scatter
-# widely. [The page on laws](../docs/laws.md#the-result) therefore has 24 runs of every condition,
-# by each of two simulation programs that share no code. They confirm the win. The power tracker's
-# peak is an eighth of its rival's under the drift, less than a third with a 1% mismatch, and about
-# three quarters with noise of 0.01.
+# Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
+# runs, in each of two programs that share no code. It finds the same.
 #
-# Outside the three rules, the same 24 runs show the power tracker's weak points.
+# ## Other conditions
 #
-# - **Noise.** The robust setting, which the rules do not involve, beats it at both levels of noise.
-#   At the higher level, it ties with the rival.
-# - **Two waves.** The rival beats it, and the robust setting does about as well as it does. The
-#   period 314 is too short for the power tracker, as the next section shows.
-# - **A fast drift.** At the period 100, every entrant's error is comparable to the signal itself,
-#   and the power tracker does worst.
-# - **The start.** In the first 1,000 time units, which the score leaves out, it has the highest
-#   peak of the three.
+# No entrant was tuned for the five conditions below. The first two add a smaller mismatch or
+# stronger noise to the same drift. The other three change the drift itself. In the row "two waves",
+# the link swings by 10% with the period 314, and at the same time by 25% with the period 1,696.
+
+# %% tags=["hide-input"]
+others = {
+    "with a 0.1% mismatch": {"drift": drift, "mismatch": {"a": 0.001}},
+    "with noise of 0.05": {"drift": drift, "noise": 0.05},
+    "a drift of 80% each way": {"drift": ah.Drift(0.8, drift.period)},
+    "two waves": {"drift": lambda t: 1 + 0.1 * np.sin(t / 50) + 0.25 * np.sin(t / 270)},
+    "a drift of period 100": {"drift": ah.Drift(drift.amplitude, 100)},
+}
+*_, fast = scores({label: other | {"duration": 4000} for label, other in others.items()})
+check("The power tracker loses under a drift of period 100.", fast > 1)
+
+# %% [markdown]
+# The power tracker keeps its lead with the smaller mismatch, and under the larger drift. Strong
+# noise leaves all three entrants with much the same error. In the last two rows it loses to its
+# rival, and both of those drifts are fast.
 #
 # ## How slow must the drift be?
 #
@@ -357,9 +335,8 @@ check("The power tracker loses under a drift of period 100.", ratios["period 100
 # somewhere between them.
 #
 # **Predict first.** If you halve the period of the drift, the rival's error doubles. By what factor
-# does the power tracker's error grow? Use your answer and the table to estimate the period at which
-# its lead is gone. Then move the control to that period. (The control makes one short run, so its
-# peaks are a little lower than the table's.)
+# does the power tracker's error grow? At the period 1,000 it leads by a factor of about seven.
+# Estimate the period at which its lead is gone. Then move the slider to that period.
 
 
 # %% alt="On the left, the error over time for the rival and the power tracker at the chosen period. On the right, their peaks against the period: the power tracker's falls more steeply, and the curves cross near 400." tags=["hide-input"]
@@ -397,10 +374,9 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 
 # %% [markdown]
 # The power tracker's lag follows the third derivative of $\ln A$, and the third derivative of a
-# sine wave grows eightfold when its period is halved. Above a period of 200, its curve in the right
-# panel is therefore the steeper one, and the two cross at about 400. (Below 200 it levels off,
-# because the error is already as large as the signal.) At shorter periods, the trend and the bend
-# no longer remove enough lag to match the rival's much quicker gain.
+# sine wave grows eightfold when its period is halved. Its curve in the right panel is therefore the
+# steeper one, until the error is as large as the signal and can grow no more. The two curves cross
+# at a period a little above 400.
 #
 # ## After a shock
 #
@@ -409,10 +385,7 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 # falls to a tenth of its strength at $t = 200$, and stays there. In the third, the link fades
 # smoothly to a hundredth over about 50 time units, and comes back just as slowly.
 #
-# A run has *failed* if $E$ still passes 1 near $t = 1000$. That can happen in two ways. The
-# receiver may stay finite but apart from the sender, like the captured runs of chapter 7. Or it may
-# diverge, which means that it runs off to infinity. The table counts all the failures, and gives in
-# brackets the number that diverged.
+# A run has *failed* if $E$ still passes 1 near $t = 1000$. The table counts the failures.
 
 # %% tags=["hide-input"]
 shocks = {
@@ -423,45 +396,34 @@ shocks = {
 rows = []
 for shock, condition in shocks.items():
     ends = [peak_errors(name, 16, duration=1100, skip=950, **condition) for name in entrants]
-    rows.append((shock, *(f"{(E > 1).sum()} ({np.isinf(E).sum()})" for E in ends)))
-plots.table(["failures in 16 runs (of which diverged)", *entrants], rows)
+    rows.append((shock, *(np.sum(E > 1) for E in ends)))
+plots.table(["failures in 16 runs", *entrants], rows)
 
 # %% [markdown]
 # Both settings of the paper's law fail now and then, while the power tracker recovers from these
-# shocks. (We ask here only whether the receiver is back in step at the end, and not how large $E$
-# became on the way.) The power ratio, on which it is built, showed the same advantage in chapter
-# 11.
+# shocks. The power ratio, on which it is built, showed the same advantage in chapter 11.
 #
-# Harsher shocks are another matter. Some of them are slow to simulate, so we quote the counts for
-# five of them from [the page on laws](../docs/laws.md#the-result). These counts come from a
-# separate program that does not use the package. In the table below, "starts far off" means that
-# each of the receiver's variables is displaced at the start by a random amount, about as large as
-# that variable's own standard deviation. In an *outage*, the link suddenly drops to the given
-# strength, and just as suddenly returns 50 time units later.
+# But it has a weakness of its own. In an **outage**, the link suddenly drops to a low strength, and
+# just as suddenly returns 50 time units later. The power tracker's gain climbs to match the weak
+# link, and so is far too high when the link returns. The receiver is then driven off to infinity.
+# The paper's gain often fails to follow so sudden a drop, which here saves it.
 #
-# | failures in 24 runs (of which diverged) | the rival | the robust setting | the power tracker |
+# Such runs are slow to simulate, so we quote the counts from
+# [the page on laws](../docs/laws.md#the-result), which lists more shocks too. Every failure of the
+# power tracker in this table is a run that diverged.
+#
+# | failures in 24 runs | the rival | the robust setting | the power tracker |
 # |:--|:--|:--|:--|
-# | the receiver starts far off | 4 (2) | 2 (2) | 2 (2) |
-# | the gain starts at 10 | 14 (9) | 15 (8) | 11 (11) |
-# | the gain starts at 0.01 | 1 (0) | 3 (0) | 8 (8) |
-# | an outage at 0.1 | 4 (0) | 8 (0) | 13 (13) |
-# | an outage at 0.01 | 5 (0) | 10 (2) | 22 (22) |
-#
-# In the first two rows, the three entrants fail about equally often. In the last three, the power
-# tracker fails most. When its gain starts very low, it overshoots on the way up. During an outage,
-# its gain climbs to match the weak link, and is then 10 or 100 times too high when the link
-# returns. (The paper's gain often fails to follow so sudden a drop, which here is a blessing.)
-# Either way, the receiver is driven off to infinity. Every failure of the power tracker in this
-# table is a divergence, which is a worse fate than capture.
+# | an outage to the strength 0.1 | 4 | 8 | 13 |
+# | an outage to the strength 0.01 | 5 | 10 | 22 |
+# | the gain starts at 0.01 | 1 | 3 | 8 |
 #
 # ## What it means
 #
 # A law does well when it holds a good model of what it must follow. The power tracker assumes that
-# the link changes slowly and smoothly. Where that is true and there is no noise, it wins by a wide
-# margin, with a much weaker coupling. Even a weak noise removes most of its lead. When the drift is
-# fast, its assumption is false, and it loses. It also loses after an outage, because its gain has
-# followed the weak link, and is far too high when the link returns. A state that a law adds can
-# affect the master equation even if it rests at zero, so bubbling has to be checked afresh.
+# the link changes slowly and smoothly. Where that is true, it wins by a wide margin, and with a
+# much weaker coupling, although noise removes most of its lead. When the drift is fast or the link
+# jumps back after an outage, its assumption is false, and it loses.
 #
 # ## Exercises
 #
@@ -512,10 +474,10 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** Let $g(t)$ be the logarithm of the ideal gain, so that $\ell = g - \ln\sigma$ is
-# the share by which the gain is too low. Neglect the receiver's response to the push, so that
-# $e \approx -\ell h^2/W$. Since $h^2/W$ averages to $\nu$ (chapter 6), we may put $e = -\nu\ell$.
-# Find the amplitude of $\ell$ when $g = g_0\sin\omega t$. How large can $\mu$ be before the
-# solutions of this averaged equation grow?
+# the share by which the gain is too low. Suppose that the receiver stays exactly in step. The
+# numerator of the excess is then $-2\ell h^2$, and $P$ is $2W$. Since $h^2/W$ averages to $\nu$
+# (chapter 6), put $e = -\nu\ell$. Find the amplitude of $\ell$ when $g = g_0\sin\omega t$. How
+# large can $\mu$ be before the solutions of this averaged equation grow?
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>

@@ -8,13 +8,12 @@
 #
 # In [chapter 7](07_drift_bursts.ipynb) we found that time by counting bursts, which works only if
 # they are common. In this chapter you will learn to measure the rate of bursts that are too rare to
-# wait for. You will then draw Fig. 3 again with contours of the mean time between bursts, and use
-# it to predict the outcome of the paper's test. All of this goes beyond the paper.
+# wait for. You will then draw Fig. 3 again, with contours of the mean time between bursts. All of
+# this goes beyond the paper.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.stats import norm
 
 import adaptsync_helpers as ah
 from adaptsync_helpers import controls, plots
@@ -50,8 +49,8 @@ law_at, check = edits.law_at, edits.report()
 # the chaotic sender happens to go. Multiplying $E$ by a factor adds a number to $\ln E$, so
 # $\ln E$ moves up and down by steps that are as good as random. It takes a **random walk**.
 #
-# To see the steps, cut a long run into strides of 100 time units, and measure the growth rate of a
-# small error during each. These rates are called **finite-time exponents**, and their mean is the
+# To see the steps, cut a long run into *strides* of 100 time units, and measure the growth rate of
+# a small error during each. These rates are called **finite-time exponents**, and their mean is the
 # $M$ of a typical orbit.
 
 # %%
@@ -60,18 +59,11 @@ at_point = {"law": law_at(nu), "seed": seed}  # law_at(nu) is the law at the for
 exponents = ah.finite_time_exponents(osc, gamma, stride, duration=duration, **at_point)
 
 # %% alt="On the left, a histogram of growth rates lies mostly below zero, with a small part above it. On the right, the error on a logarithmic axis keeps returning to a floor, with occasional climbs. With a tenth of the mismatch, the same curve lies ten times lower." tags=["hide-input"]
-M, worst_M = exponents.mean(), ah.msf(osc, gamma, law=law_at(nu), orbits=ah.invariant_sets(osc))
-
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[2, 3])
 _, edges, bars = left.hist(exponents, 40, color="0.75")
 for edge, bar in zip(edges, bars, strict=False):
     bar.set_facecolor(plots.COLOURS["bubbling"] if edge + bar.get_width() / 2 > 0 else "0.75")
-if exponents.std() > 0:
-    grid = M + exponents.std() * np.linspace(-3.5, 3.5, 99)
-    heights = len(exponents) * (edges[1] - edges[0]) * norm.pdf(grid, M, exponents.std())
-    left.plot(grid, heights, color="C6", linewidth=1, label="a bell curve")
-left.axvline(M, color="k", label="M on a typical orbit")
-left.axvline(worst_M.value, color="k", linestyle="--", label="M on the worst orbit")
+left.axvline(exponents.mean(), color="k", label="M on a typical orbit")
 left.set(xlabel="finite-time exponent", ylabel="number of strides")
 left.set_title("A small error, left alone")
 for size, colour in (mismatch / 10, "C1"), (mismatch / 100, "0.45"):
@@ -85,91 +77,52 @@ plt.show()
 check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents > 0) < 0.1)
 
 # %% [markdown]
-# The left panel is a histogram of these exponents, for a small error that is left alone, with no
-# mismatch. The orange bars are the strides in which the error grew, and they are fewer than one in
-# ten. So the walk is biased downwards, and such an error would fall for ever.
+# The left panel is a histogram of these exponents. The orange bars are the strides in which the
+# error grew, and they are fewer than one in ten. So the walk is biased downwards, and an error that
+# is left alone would fall for ever.
 #
 # The right panel adds a mismatch $\delta$, which keeps feeding the error and stops its fall. The
-# error now keeps returning to a rough **floor**, and climbs away from it by chance. We draw two
-# small mismatches, each with its floor shaded. The floor's height is proportional to $\delta$: with
-# a tenth of the mismatch, the whole curve lies ten times lower. A burst is a climb that gets all
-# the way to the dotted threshold, which none does in so short a run.
+# error now keeps returning to a rough **floor**, which is shaded, and climbs away from it by
+# chance. With a tenth of the mismatch, the whole curve lies ten times lower. A burst is a climb
+# that gets all the way to the dotted threshold, which none does in so short a run.
 #
-# How likely is such a climb? Call each departure from the floor an *attempt*. During an attempt the
-# mismatch hardly matters, so we can imagine the floor taken away. Let $P(L)$ be the chance that
-# $\ln E$ then rises by $L$ before it sinks for good. This chance does not depend on the starting
-# height. To climb by $L_1 + L_2$, the walk must first climb by $L_1$, and from there by $L_2$.
-# Chaos soon forgets its past, so for long climbs the two chances multiply. The function that turns
-# sums into products is the exponential, so $P(L) \propto e^{-\theta L}$ for some number $\theta$.
-# We call it the **tail exponent**.
+# How likely is a high climb? Let $P(L)$ be the chance that a climb takes $\ln E$ at least the
+# distance $L$ above the floor. To rise by $L_1 + L_2$, the walk must first rise by $L_1$, and from
+# there by $L_2$. Chaos soon forgets its past, so for long climbs the two chances multiply. The
+# function that turns sums into products is the exponential, so
 #
-# A burst needs a climb from the floor to the threshold, so $L = \ln(1/\delta)$ plus a constant.
-# Changing $\delta$ only shifts the whole curve up or down, so attempts come equally often at any
-# $\delta$. Therefore
+# $$P(L) \propto e^{-\theta L}$$
+#
+# for some number $\theta$, which we call the **tail exponent**. The floor is proportional to
+# $\delta$, so the distance from the floor to the threshold is $L = -\ln\delta$ plus a constant.
+# Climbs start equally often at any $\delta$, and therefore
 #
 # $$\text{bursts per unit time} \propto \delta^{\theta} .$$
 #
-# This is the power law of chapter 7. There we estimated its exponent as $\lambda/M$, where $M$ is
-# that of the worst orbit, and $\lambda$ is the rate at which that orbit throws the sender off. A
-# visit to that orbit is only one way to climb, and the other ways can only add bursts. So as
-# $\delta \to 0$, the true rate cannot fall faster than $\delta^{\lambda/M}$, which means that
-# $\theta \le \lambda/M$.
+# This is the power law of chapter 7. There we counted only the climbs that come from one long visit
+# to the worst orbit, and found the exponent $\lambda/M$, from that orbit's own $\lambda$ and $M$.
+# Other ways to climb can only add bursts. They may make the rate fall more slowly as $\delta$
+# shrinks, but never faster, so $\theta \le \lambda/M$.
 #
-# To find $\theta$ itself, suppose that the steps of the walk are independent. Let it take one step
-# $s$, after which it has $L - s$ left to climb. The chance before the step is the mean of the
-# chance after it, so $P(L)$ is the mean of $P(L - s)$. With the exponential in place of $P$, this
-# says that
-#
-# $$\text{the mean of } e^{\theta s} = 1 .$$
-#
-# As a first try, let a step be the change of $\ln E$ in one stride, of length $t = 100$, and
-# suppose that these steps follow a bell curve. A step is $t$ times a finite-time exponent, so the
-# mean step is $Mt$, with the typical orbit's $M$. We write the variance of the steps as $Vt$. For a
-# bell curve, the mean of $e^{\theta s}$ is $e^{\theta Mt + \theta^2 Vt/2}$. Apart from
-# $\theta = 0$, this equals 1 only at $\theta = -2M/V$, which is positive because $M$ is negative.
-#
-# The function `ah.tail_exponent` does not assume a bell curve. (Its documentation calls the
-# exponent `q`, a letter that this book has already given to a fading sum.)
+# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It uses the master
+# equation, and the sampler that we build in the next section.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
 
 # %% tags=["hide-input"]
-variance = stride * exponents.var()  # V
-bell = -2 * M / variance if variance > 0 else np.inf
-check("The bell curve gives less than half of the true θ.", bell < tail.value / 2)
+print(f"The tail exponent is θ = {tail.value:.3g} ± {tail.stderr:.1g}.")
+print(f"The worst orbit alone gives λ/M = {tail.bound:.3g}.")
 check(
     "Allowing for three standard errors, θ is within 20% of the worst orbit's λ/M.",
     lambda: (tail.value + 3 * tail.stderr) / tail.bound > 0.8,
     needs="a finite θ",
 )
-plots.table(
-    ["method", "tail exponent θ"],
-    [
-        ("a bell curve of steps", f"{bell:.2g}"),
-        ("the worst orbit alone, λ/M", f"{tail.bound:.3g}"),
-        ("`ah.tail_exponent`", f"{tail.value:.3g} ± {tail.stderr:.1g}"),
-    ],
-)
 
 # %% [markdown]
 # Here $\theta$ is close to $\lambda/M$, so long visits to the worst orbit account for most of the
-# rare bursts.
-#
-# The bell curve gives a badly wrong $\theta$, although it fits the middle of the histogram well.
-# The mean of $e^{\theta s}$ is ruled by the largest steps, and that is where the fit fails. Over a
-# long time, the error cannot grow faster than it does on the worst orbit, so the histogram ends
-# just to the right of the dashed line. The bell curve runs on beyond it, and so allows climbs that
-# never happen.
-#
-# Could we drop the bell curve, and take the mean of $e^{\theta s}$ over the measured steps? Not
-# reliably, because those steps are not independent: one visit to the worst orbit can span several
-# strides. With strides that are long enough to be independent, the large climbs are too rare to see
-# in a plain run.
-#
-# So we need a way to observe rare climbs, and the next section provides one. `ah.tail_exponent`
-# applies it to the master equation, and reads $\theta$ from how quickly the climbs become rarer
-# with height.
+# rare bursts. The exponent tells us how the rate changes with the mismatch. We still need to
+# measure the rate itself.
 #
 # ## Sampling what is too rare to wait for
 #
@@ -241,35 +194,33 @@ check(
 #
 # ### What chaos adds
 #
-# For our problem, a walker is a whole sender and receiver, and the rungs are levels of $\ln E$.
-# Walkers on one rung are then no longer alike, so those to be copied are drawn at random, in
-# proportion to their weights. Two further changes are needed, because our equations are
-# deterministic.
+# For our problem, a walker is a whole sender and receiver, and the rungs are levels of $\ln E$. Two
+# walkers on one rung are then no longer alike. So we choose at random which of them to copy, and
+# give a heavier walker a proportionally better chance. Two further changes are needed, because our
+# equations are deterministic.
 #
 # **Kicks.** Exact copies would follow the same path for ever, and splitting would gain nothing. So
 # each walker is regularly given a tiny random kick, which chaos then magnifies. The sender and the
-# receiver get the same kick, which leaves their error as it was. The kick must be tiny because it
-# changes the system: a large one alters how long the sender stays near the worst orbit.
+# receiver get the same kick, which leaves their error as it was. The kick must be tiny, or it would
+# change the very rate that we want to measure.
 #
-# **A forecast.** A tiny kick takes many swings to grow, and until then all the copies share one
-# fate. If we waited for the error to be high before we split a walker, its copies would all fall
-# back together. So we must split a walker *before* its error is high. We run it ahead on trial,
-# without kicks, for as long as a kick takes to grow. We note the rung that it reaches, and discard
-# the trial. We then group the walkers by this forecast rung, in place of their present one. A
-# walker that is about to climb is almost alone in its group, so it is split into many copies. Those
-# copies all arrive there just as their kicks begin to separate them. A poor forecast wastes work,
-# but the weights keep the answer right.
+# **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
+# behave alike. If we split a walker only once its error was high, all its copies would fall back
+# before they had parted. So we must split it *before* it climbs. To find out which walkers are
+# about to climb, we run each one ahead on trial, for about as long as a kick takes to grow. We then
+# return it to its present state, and place it on the rung that its trial reached. A poor forecast
+# wastes work, but the weights keep the answer right.
 #
 # You can read this sampler in [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function
 # `ah.burst_rate` counts bursts where they are common, and turns to the sampler where they are not.
 # With each rate it gives a 95% **confidence interval**, which is a range that holds the true rate
 # 19 times in 20. It goes on simulating until that range is narrow enough, and `precision=0.3` asks
-# for ±30%. If it first uses up a budget of work, which `effort` sets, it returns a wider range.
+# for ±30%.
 #
-# We ask it about three mismatches. At the two larger ones it only has to count, and we check it
-# against a count of our own, made as in chapter 7. The smallest needs the sampler. To check that,
-# we quote a count that was made once with a separate program. It ran for $2.07 \times 10^{10}$ time
-# units, which took half an hour, and found 231 bursts.
+# We ask it about three mismatches, and check each answer against a plain count of bursts. For the
+# two larger mismatches we make that count here, as in chapter 7. For the smallest, we quote a count
+# by a separate program, which took half an hour to find 231 bursts in $2.07 \times 10^{10}$ time
+# units.
 
 
 # %%
@@ -355,26 +306,27 @@ check(
 #
 # ## A quick estimate for a whole map
 #
-# The sampler takes seconds for one point and one mismatch, and a map has hundreds of points. For the
-# map we use a quicker and rougher method, which rests on two facts that we already have.
+# The sampler takes seconds for one point and one mismatch, and a map has hundreds of points. For
+# the map we use a quicker and rougher method, in three steps.
 #
-# First, a small error is proportional to the mismatch. So one run with a tiny mismatch,
-# $\delta_0 = 10^{-7}$, serves for every other. We record $E/\delta_0$, and a mismatch $\delta$
-# would give a burst whenever this record passes the level $0.1/\delta$. We cut the run into 200
-# windows, and keep the record's peak in each. A window seldom holds two bursts, so the rate is the
-# number of windows whose peak passes the level, divided by the length of the run.
+# **Make one run for all mismatches.** A small error is proportional to the mismatch. So we make one
+# run with a tiny mismatch, $\delta_0 = 10^{-7}$, and record $E/\delta_0$. With any other mismatch
+# $\delta$, the error would be $\delta$ times this record. There would be a burst whenever the
+# record passed the **level** $0.1/\delta$.
 #
-# Second, the power law tells us about levels that the run seldom or never reaches. Call the 21st
-# highest peak the *base*. The 20 peaks above it are 20 climbs from the base, each of the size
-# $\ln(\text{peak}/\text{base})$. If the chance of climbing by at least $L$ is $e^{-\theta L}$, then
-# the mean climb is $1/\theta$. So $\theta$ is 1 over the mean of these 20 climbs. A higher level is
-# then passed about
+# **Count the peaks above a low level.** We cut the run into 200 windows, and keep the record's peak
+# in each. Call the 21st highest peak the **base**. If the level is below the base, we simply count
+# the peaks that pass it.
 #
-# $$20\,\Bigl(\frac{\text{base}}{\text{level}}\Bigr)^{\theta}$$
+# **Extend the count to a high level.** Exactly 20 peaks pass the base. By the power law, the number
+# that we expect to pass a higher level is
 #
-# times in a run. We make one correction. Our argument for $\theta \le \lambda/M$ holds for any
-# periodic orbit with $M > 0$, so we cap $\theta$ at the smallest such $\lambda/M$. In the code,
-# `least_climb` is 1 over this cap.
+# $$20\,\Bigl(\frac{\text{base}}{\text{level}}\Bigr)^{\theta}.$$
+#
+# The same 20 peaks give us $\theta$. Each has climbed above the base by
+# $L = \ln(\text{peak}/\text{base})$, and for the distribution $P(L) = e^{-\theta L}$ the mean of
+# $L$ is $1/\theta$. If this estimate of $\theta$ exceeds the limit $\lambda/M$ of any orbit that
+# amplifies errors, we use the smallest such limit instead.
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -382,31 +334,30 @@ escape_rates = np.array([np.log(abs(orbit.multiplier)) / orbit.period for orbit 
 
 
 def survey(gammas, nus, seed=seed, tiny=1e-7):
-    """For each point, the peaks of E / δ in rising order, and the largest M / λ of any orbit."""
+    """For each point, the peaks of E / δ₀ in rising order, and the largest M / λ of any orbit."""
     laws = law_at(nus)
     peaks = ah.peak_errors(
         osc, gammas, window, duration, law=laws, mismatch={parameter: tiny}, seed=seed
     )
     per_orbit = ah.msf(osc, gammas, law=laws, orbits=orbits).per_orbit
-    least_climb = np.max(np.moveaxis(per_orbit, 0, -1) / np.abs(escape_rates), axis=-1)
-    return np.sort(peaks.clip(1e-16, 1)) / tiny, least_climb
+    orbit_limit = np.max(np.moveaxis(per_orbit, 0, -1) / np.abs(escape_rates), axis=-1)
+    return np.sort(peaks.clip(1e-16, 1)) / tiny, orbit_limit
 
 
 def quick_rate(surveyed, size, highest=20):
     """The bursts per unit time at each surveyed point, for a mismatch of this size."""
-    (peaks, least_climb), level = surveyed, threshold / size
+    (peaks, orbit_limit), level = surveyed, threshold / size
     base = peaks[..., -highest - 1]
     climb = np.log(peaks[..., -highest:] / base[..., None]).mean(axis=-1)  # this is 1 / θ
-    theta = 1 / np.maximum(climb, least_climb).clip(min=1e-3)
+    theta = 1 / np.maximum(climb, orbit_limit).clip(min=1e-3)
     counted = np.sum(peaks > level, axis=-1)
     extended = highest * np.minimum(base / level, 1) ** theta
     return np.where(level < base, counted, extended) / duration
 
 
 # %% [markdown]
-# Every rate below 20 bursts in a run, or one in 5,000 time units, is thus an **extrapolation**.
-# Before we trust it, we compare it with `ah.burst_rate`: at two of the mismatches above, and at two
-# other points of the map.
+# Before we trust this **quick estimate**, we compare it with `ah.burst_rate`. The table gives the
+# mean time between bursts, which is 1 over the rate.
 
 
 # %% tags=["hide-input"]
@@ -470,6 +421,7 @@ POWERS, SHADES = [4, 6, 8], ["#E7298A", "#49006A", "#117733"]
 
 
 def draw(fig, percent):
+    fig.set_size_inches(8, 4.6)
     ax = fig.subplots()
     key = plots.regime_map(ax, xi, map_nus[:, 0], typical, worst)
     rates = quick_rate(surveyed, percent / 100) / edits.tempo
@@ -484,8 +436,15 @@ def draw(fig, percent):
     fig.legend(handles=key, loc="outside right upper")
 
 
-draw(plt.figure(figsize=(8, 5)), 100 * mismatch)
-plt.show()
+percent = 100 * mismatch
+controls.explore(
+    draw,
+    percent=controls.slider(
+        "mismatch in %", min(percent, 1e-3), max(percent, 1), percent, log=True
+    ),
+)
+
+# %% tags=["hide-input"]
 
 map_worst = ah.msf(osc, map_gammas, law=law_at(map_nus), orbits=ah.invariant_sets(osc)).value
 widths = np.gradient(map_gammas, axis=1) * np.gradient(map_nus, axis=0)  # each point's area
@@ -509,36 +468,23 @@ check(
 )
 
 # %% [markdown]
-# Inside the green contour, we estimate that bursts are more than $10^8$ time units apart. That area
-# holds nearly all of the two blue patches. To the left of the upper patch, above $\nu \approx 4$,
-# it also takes in a wide band of orange. Those settings do bubble, but with this mismatch you would
-# wait a very long time to see it.
+# Inside the two green contours, we estimate that bursts are more than $10^8$ time units apart. The
+# lower contour roughly follows the edge of its blue patch. The upper one also takes in a wide band
+# of orange, to the left of its blue patch. Those settings do bubble, but with this mismatch you
+# would wait a very long time to see it.
 #
-# Outside the pink contour, bursts come more often than once in $10^4$ time units. This is so on the
-# left of the map, and across the neck between the two patches. Where the contours crowd together,
-# as they do along the right edge, a small change of setting turns a reliable receiver into a poor
-# one. The small wiggles are statistical errors.
+# Outside the pink contours, bursts come more often than once in $10^4$ time units. Where the
+# contours crowd together, as they do along the right edge, a small change of setting turns a
+# reliable receiver into a poor one. The small wiggles are statistical errors.
 #
-# Take the green contour as a rough guide only. We once ran `ah.burst_rate` at 14 random bubbling
-# points near the purple and the green contours. At the nine that lay in the wide orange band, the
-# quick time ranged from 3 times too short to 40 times too long. At four of the five that lay right
-# beside the blue, it was far too short, by factors from 40 to ten million. There the true $\theta$
-# is very large, and twenty peaks cannot show that. Inside the blue the true rate may even be zero,
-# since no orbit keeps amplifying the error.
+# Take the green contours as a rough guide only.
+# [The page on bursts](../docs/bursts.md#a-rough-rate-at-many-settings) compares the quick estimate
+# with `ah.burst_rate` at 14 more points. In the wide orange band, it was up to 40 times too
+# optimistic. Right beside the blue, it was far too pessimistic.
 #
-# **Predict first.** The control sets the mismatch. If you lower it to 0.001%, will the two areas
-# inside the green contour join? If you raise it to 1%, will the blue patches still be safe?
-
-# %% alt="The same map, with the contours for the mismatch that you choose." tags=["hide-input"]
-percent = 100 * mismatch
-controls.explore(
-    draw,
-    percent=controls.slider(
-        "mismatch in %", min(percent, 1e-3), max(percent, 1), percent, log=True
-    ),
-)
-
-# %% [markdown]
+# **Predict first.** The slider above sets the mismatch. If you lower it to 0.001%, will the two
+# green contours join? If you raise it to 1%, will the blue patches still be safe?
+#
 # ## Predicting the paper's test
 #
 # In chapter 5, the regime agreed with the paper's test at about nine random points in ten. That
@@ -567,10 +513,9 @@ bubbled = ah.classify(osc, gammas, law=law_at(nus), seed=seed + 1, **test).label
 
 # %% [markdown]
 # We call a point **decided** if its chance is under 5% or over 95%, and we count the prediction as
-# right if the test then does the likely thing. The unstable points are easy, so the table also gives
-# the score without them. Its last column is the score of the regime alone, on the same question:
-# does the point bubble or not? That question is a little easier than chapter 5's, which had three
-# answers.
+# right if the test then does the likely thing. The unstable points are easy, so the table also
+# gives the score without them. For comparison, the last column scores the simple rule that a point
+# will test as bubbling if its regime is "bubbling".
 
 # %% tags=["hide-input"]
 decided, is_right = np.abs(chances - 0.5) > 0.45, (chances > 0.5) == bubbled
@@ -606,23 +551,14 @@ plots.table(
 )
 
 # %% [markdown]
-# Nearly every point is decided. The few others are either marginal, or have a rate of roughly one
-# burst in a run. And at nearly every decided point, the prediction is right. Mistakes are likeliest
-# close to the solid black border, where one run may synchronize and another may not.
+# Nearly every point is decided, and at nearly every decided point the prediction is right. The
+# regime alone does much worse, especially among the points that synchronize.
+# [The page on bursts](../docs/bursts.md#a-rough-rate-at-many-settings) has a test of 3,000 points,
+# with much the same result.
 #
-# These points are too few to pin down a score so close to 100%, so we also ran the cell once with
-# `count, seed = 3000, 1000`. Then 97% of the points were decided, and 99.5% of those were right.
-# Among the points that synchronize, 94% were decided and 98.8% were right, where the regime alone
-# scored 83%. That run made 14 mistakes. In all of them we had predicted "bubbling", and the test
-# gave another label. Seven of those points lay next to the black border, and their error did not
-# die out even without a mismatch. The other seven tested as stable.
-#
-# This success is of a different kind from chapter 5's. The regime comes from a linear equation
-# alone, whereas each chance comes from a simulation as long as the test itself, though from another
-# random start, and with a mismatch of $10^{-7}$ in place of 0.01. So the score shows that the error
-# scales with the mismatch as we assumed, and that one run can speak for another. It says little
-# about the contours for very long times. For those, our evidence is the comparison with
-# `ah.burst_rate`.
+# This score has its limits. Each chance comes from a simulation that is as long as the test itself,
+# so it saves no work. What it confirms is that a run with a tiny mismatch can speak for a run with
+# a large one. It says little about the contours for very long times.
 #
 # ## What it means
 #
@@ -690,7 +626,8 @@ with controls.solution():
 
 # %% [markdown]
 # **4. Derive.** On the ladder, let $f < 1/2$ be the chance of a step up, and $N$ the top rung. Find
-# the mean number of steps between bursts, and the tail exponent if a rung is one unit of $\ln E$.
+# the mean number of steps between bursts. If a rung is one unit of $\ln E$, what is the tail
+# exponent?
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>
@@ -704,8 +641,8 @@ with controls.solution():
 # which gives the exact line in the figure. The time between bursts is the sum of the $n_j$. With
 # $f = 1/4$ and $N = 20$ we have $\rho = 3$, and the sum is close to $3^{21}$, or $1.05 \times 10^{10}$.
 #
-# The steps are $s = \pm 1$, so the tail exponent solves $f\,e^{\theta} + (1 - f)\,e^{-\theta} = 1$.
-# Its positive root is $\theta = \ln\rho$, and indeed each further rung makes bursts $\rho$ times rarer.
+# Each further rung makes bursts $\rho$ times rarer, so $e^{-\theta} = 1/\rho$, and
+# $\theta = \ln\rho$.
 #
 # </details>
 

@@ -116,8 +116,7 @@ plt.show()
 # $$L = h + \gamma\,(\sigma r - h), \qquad \sigma = p/q, \qquad \dot p = rh - \nu p, \qquad \dot q = r^2 - \nu q .$$
 #
 # So at $\gamma = 1$ the filter's input is just $\sigma r$, and the receiver's own $h$ matters only
-# because the law uses it to set $\sigma$. (Papers on such loops often write $\beta$ for our $G$,
-# $\tau$ for $t_d$ and $x$ for $V$. We have renamed them to keep the book's symbols free.)
+# because the law uses it to set $\sigma$.
 #
 # We believe this to be the usual model of such a loop, but we have not been able to check its
 # equations or its numbers against the papers on the experiment.
@@ -162,12 +161,10 @@ def run_loop(past, r, gamma, nu):
 
 
 # %% [markdown]
-# Three habits make such code work well. Write plain `for` statements that work on single numbers,
-# and create the arrays before them. Pass whatever you will vary as an argument, because numba
-# copies a global variable such as `feedback` when it compiles, and ignores later changes. (After an
-# edit to the settings, run all cells again.) And when you call a compiled function, pass `0.0`
-# rather than `0` for a float, or numba will compile it a second time. (`receive`, below, converts
-# its arguments for you.)
+# Two habits make such code work well. First, write plain `for` loops over single numbers, and
+# create the arrays before them. Second, pass whatever you will vary as an argument. Numba copies a
+# global variable such as `feedback` when it compiles, and ignores later changes, so run all cells
+# again after an edit to the settings.
 #
 # A sender is simply a loop with $\gamma = 0$. We run it first, and then play its signal to a
 # receiver that starts from a different history.
@@ -484,35 +481,59 @@ check(
 # nearly agree. Both synchronize for $\gamma$ from about 0.4 to 1.6, and sampling at this rate
 # raises $M$ only a little.
 #
-# You might expect a fixed gain to wipe out an error at once at $\gamma = 1$, since then no error
-# goes round the loop. But an error that is already in the filter takes time to fade. With no input,
-# the filter's equation has the solutions $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$, and the slower
-# one gives $M = -\omega_1 = -0.63$ per ms. The error that comes round the loop changes sign with
-# $1 - \gamma$. Just below $\gamma = 1$ it tends to cancel what is left in the filter, so the fixed
-# gain's curve is lowest near 0.9.
-#
 # Exercise 2 tries `map_exponent` on a map whose answer is known exactly.
 #
 # ## A circuit that bubbles
 #
-# Our second apparatus is the circuit in which Gauthier and Bienfang studied bubbling. It has two
-# capacitors, with the voltages $V_1$ and $V_2$. Across the first is a *negative resistor*, which is
-# an amplifier that feeds in energy. Across the second is a coil, which carries the current $i$. The
-# two capacitors are joined by a resistor, in parallel with two diodes that point opposite ways. The
-# total current through these three is $g$, and the diodes give its sinh term:
+# Our second apparatus is the circuit in which Gauthier and Bienfang studied bubbling.
+
+# %% alt="A circuit diagram. On the left, a negative resistor and a capacitor join the voltage V1 to the ground. On the right, a capacitor and a coil with a resistor join V2 to the ground. Between V1 and V2 are a resistor and a pair of diodes, in parallel." tags=["hide-input"]
+fig, ax = plt.subplots(figsize=(8, 3))
+ax.set(xlim=(-1.3, 12.3), ylim=(-2.9, 1.9))
+ax.set_axis_off()
+for corners in (
+    [(0, 0), (0, -2.4), (11, -2.4), (11, 0), (7.2, 0)],
+    [(3.8, 0), (0, 0)],
+    [(2.5, 0), (2.5, -2.4)],
+    [(8.5, 0), (8.5, -2.4)],
+    [(3.8, 0), (3.8, 0.6), (7.2, 0.6), (7.2, -0.6), (3.8, -0.6), (3.8, 0)],
+):
+    ax.plot(*np.transpose(corners), color="0.3", linewidth=1.2)
+for x, y, part in (
+    (0, -1.2, "negative\nresistor $R_1$"),
+    (2.5, -1.2, "capacitor"),
+    (5.5, 0.6, "resistor $R_2$"),
+    (5.5, -0.6, "two diodes"),
+    (8.5, -1.2, "capacitor"),
+    (11, -0.7, "coil"),
+    (11, -1.7, "resistor $R_4$"),
+):
+    block(x, y, part, "0.3")
+for x, name in (2.5, "$V_1$"), (8.5, "$V_2$"):
+    ax.plot(x, 0, "ko")
+    ax.text(x, 0.25, name, ha="center", fontsize=12)
+wire((4.7, 1.3), (6.3, 1.3), name="total current g")
+wire((9.4, 0.3), (10.6, 0.3), name="current i")
+ax.text(5.5, -2.55, "ground", ha="center", va="top")
+plt.show()
+
+# %% [markdown]
+# Its three variables are the voltages $V_1$ and $V_2$ on two capacitors, and the current $i$ in a
+# coil. The *negative resistor* is an amplifier that feeds in energy. A current $g$ flows from one
+# capacitor to the other, partly through a resistor and partly through two diodes that point
+# opposite ways. In units that make the capacitances and the inductance equal to 1, Kirchhoff's laws
+# give
 #
 # $$\dot V_1 = \frac{V_1}{R_1} - g, \qquad \dot V_2 = g - i, \qquad \frac{di}{dt} = V_2 - R_4\,i,$$
 #
 # $$g = \frac{V_1 - V_2}{R_2} + 2 i_0 \sinh\!\big(\zeta\,(V_1 - V_2)\big).$$
 #
-# Here $R_1$ is the size of the negative resistor, $R_2$ is the joining resistor, and $R_4$ is a
-# resistance in series with the coil. The **diode current** $i_0$ and the steepness $\zeta$ describe
-# the diodes. The equations have been made dimensionless. Time is in units of 23.5 µs, voltage of
-# 0.58 V and current of 0.25 mA, which makes the capacitances and the inductance equal to 1. These
-# units, and the numbering of the resistors, come from a later study by Cavalcante and colleagues,
-# who write $I$, $I_r$ and $\alpha$ for our $i$, $i_0$ and $\zeta$. The circuit has ordinary
-# differential equations, so we can type them in as in [chapter 10](10_your_oscillator.ipynb). We
-# send and push $V_2$, with a fixed gain.
+# The sinh term is the current through the diodes, which have the two constants $i_0$ and $\zeta$.
+# The numbering of the resistors, and their values, come from a later study by Cavalcante and
+# colleagues.
+#
+# These are ordinary differential equations, so we can type them in as in
+# [chapter 10](10_your_oscillator.ipynb). We send and push $V_2$, and begin with a fixed gain.
 
 
 # %%
@@ -526,12 +547,15 @@ pair = ah.Network.pair()
 
 # %%
 # To save time, we look only at the equilibria and the period-1 orbits.
-verdict = ah.assess(osc, pair, orbits=ah.invariant_sets(osc, 1))
-verdict
+orbits = ah.invariant_sets(osc, 1)
+verdict = ah.assess(osc, pair, orbits=orbits)
+worst = ah.msf(osc, circuit_gamma, orbits=orbits)
+
+print(f"The pair {verdict.verdict}.")
+print(f"At γ = {circuit_gamma:g}, the {orbits[worst.worst].label} has M = {worst.value:.2f}.")
 
 # %% [markdown]
-# The pair synchronizes once $\gamma$ is above about 0.5, but no coupling makes it stable. The
-# report names the cause. It is not a periodic orbit, but the **origin**, the equilibrium at which
+# The cause of the bubbling is not a periodic orbit, but the **origin**, the equilibrium at which
 # both voltages and the current are zero. There $M$ is about 0.5, however strong the coupling
 # (exercise 3 shows why). No law for the gain can change that, since the signal is zero there. The
 # chaotic orbit comes arbitrarily close to the origin, so we expect bursts.
@@ -749,10 +773,10 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 # - **The circuit's parts.** The opening of the supplement to Cavalcante and colleagues describes
 #   the circuit, and gives the formula for $g$, the units, and the values of $R_1$, $R_2$, $R_4$ and
 #   $\zeta$. We did not see the three differential equations in print. Ours are Kirchhoff's laws for
-#   the circuit as we described it above. The diode current is in doubt: it is printed as 22.5 µA,
-#   which in the unit of 0.25 mA would make $i_0 = 0.09$. We instead use $i_0 = 22.5 \times 10^{-6}$
-#   in that unit, a current 4,000 times smaller, because only that reading gave us the two lobes
-#   that the supplement describes (exercise 4).
+#   the circuit as we described it above. Its units are 23.5 µs, 0.58 V and 0.25 mA. The diodes'
+#   constant $i_0$ is in doubt. It is printed as 22.5 µA, which in these units is 0.09, but with
+#   that value our circuit has no attractor (exercise 4). We use $i_0 = 22.5 \times 10^{-6}$
+#   instead, which gives the two lobes that the supplement describes.
 # - **The circuit's bursts.** The abstract of Cavalcante and colleagues says that the largest events
 #   depart from a power law. We took $\gamma = 4.4$ from the caption of their figure of burst sizes,
 #   which we saw only in a news report. We could not check the published slope, nor that the
@@ -847,7 +871,7 @@ with controls.solution():
 # </details>
 
 # %% [markdown]
-# **4. Edit.** Try the other reading of the diode current, with `osc.replace(i0=0.09)`, and ask
+# **4. Edit.** Try the printed value of the diodes' constant, with `osc.replace(i0=0.09)`, and ask
 # `ah.trajectory` for an orbit. What happens?
 
 # %% tags=["solution"]
@@ -861,7 +885,7 @@ with controls.solution():
     print(outcome)
     print("Such diodes conduct so well that they tie the two capacitors together. The circuit")
     print("is then one coil and one capacitor, whose swings the negative resistor amplifies.")
-    check("With a diode current of 0.09, the orbit escapes.", "escapes" in outcome)
+    check("With i0 = 0.09, the orbit escapes.", "escapes" in outcome)
 
 # %% tags=["hide-input"]
 check.summary()
