@@ -196,10 +196,10 @@ check(
 # back in step. Such an episode is a **burst**. We say that a burst starts when $E$ passes 0.1, the
 # dotted line, and that it ends once $E$ has stayed below 0.1 for 100 time units.
 #
-# This burst is over within a few hundred time units, which is partly luck. When we tried other
-# random seeds, about half of the runs at this setting kept the pair out of step for thousands of
-# time units. Rounding differs between computers, and in a chaotic run that acts like a change of
-# seed. So if you run this page yourself, your third close-up may find the pair still apart.
+# This burst is over within a few hundred time units, which is partly luck. With other random seeds,
+# about half of the runs at this setting have a burst that lasts for thousands of time units.
+# Rounding differs between computers, and in a chaotic run that acts like a change of seed. So if
+# you run this page yourself, your third close-up may find the pair still apart.
 #
 # A mismatch of one part in a thousand has grown into an error comparable to the signal. A brief test
 # of this receiver could easily have missed that, so we would like a theory that warns us of it.
@@ -246,9 +246,9 @@ plt.show()
 # the simulations, the mismatch acts as a steady supply of such disturbances.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. The sender never stays on a loop, but it often comes near
-# one and follows it for a few swings. The disturbance may shrink while the sender follows one loop,
-# and grow while it follows another.
+# exactly, which we call *loops* for now. Each loop is unstable, so the sender never settles on one.
+# But it often comes near one, follows it for a few swings, and is thrown off again. The disturbance
+# may shrink while the sender follows one loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -260,7 +260,8 @@ plt.show()
 #
 # We say that the pair **synchronizes** if a tiny disturbance shrinks on average, which it does in
 # both the blue and the orange. But an average allows spells of growth, and in the orange a single
-# spell can make a burst. Only in the blue can we rely on the pair to stay in step.
+# spell can start a burst. The error is then no longer tiny, so the theory cannot say how soon the
+# burst will end. Only in the blue can we rely on the pair to stay in step.
 #
 # Notice how much of the map is orange. At $\nu = 2$, for example, a horizontal line across the map
 # never meets blue, so no choice of coupling strength is safe from bursts.

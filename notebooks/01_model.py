@@ -68,10 +68,11 @@ right.set(xlabel="t", ylabel="signal h", title="Two unconnected oscillators")
 plt.show()
 
 # %% [markdown]
-# The two curves coincide for about ten turns, and then their swings begin to differ in height. (The
-# timing stays alike for much longer, because every turn takes nearly the same time.) This is the
-# mark of chaos: a small difference grows exponentially, on average, until it is as large as the
-# motion itself. To keep two such oscillators together, we must correct one of them all the time.
+# The two curves coincide for about ten turns, and then their swings begin to differ in height. This
+# is the mark of chaos: a small difference grows, until it is as large as the motion itself. Later
+# the heights sometimes match again for a few turns, but only by chance. (The timing of the swings
+# stays alike throughout, because every turn takes nearly the same time.) To keep two such
+# oscillators together, we must correct one of them all the time.
 #
 # ## A sender and a receiver
 #
@@ -277,9 +278,10 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # of $A$, where the link is hardly changing. That is where the adaptive run's error dips in the
 # lower panel.
 #
-# Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The push
-# drags $h$ towards $\sigma r$ even when $\sigma$ is wrong. The law therefore sees only a small
-# miss, and corrects the gain slowly (exercise 1).
+# Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The law
+# takes the past values of $h$ as its target. But the push drags $h$ towards $\sigma r$, even when
+# $\sigma$ is wrong. A wrong gain therefore fits the data almost as well as the right one, and the
+# law corrects it only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes that pass the dotted line at 0.1, and reach
 # about 0.2. These come from the lag, and a slower drift makes them smaller.
@@ -333,8 +335,9 @@ controls.explore(
 # $$\sigma_i = 1/k_i. \tag{3}$$
 #
 # The law needs no change, because Eqs. 7 and 8 use only a node's own $r$ and $h$. Every node keeps
-# its own $p_i$ and $q_i$, and need not even know how many neighbours it has. The one exception is a
-# node that hears nobody, like our sender. It has no gain to learn, and is not pushed.
+# its own $p_i$ and $q_i$, and need not even know how many neighbours it has. (All this is for nodes
+# that hear at least one other. A node that hears nobody, like our sender, has no gain and simply
+# obeys $\dot x = F(x)$.)
 #
 # In a network, we define $E$ as the highest of all the signals minus the lowest, divided by the
 # standard deviation of a lone oscillator's signal. For a pair, this is Eq. 22.

@@ -55,9 +55,9 @@ law_at, check = edits.law_at, edits.report()
 # The links drift far more slowly than the oscillators move, so in this chapter we hold them still.
 #
 # In synchrony all the nodes follow one chaotic orbit and send the same signal. From here on, $h$
-# without an index is this shared signal, and a node's own signal is always $h_i$. Node $i$ then
-# receives $r_i = k_i h$, where $k_i = \sum_j A_{ij}$ is the total strength of its links. For now we
-# assume that every node hears at least one other, so that $k_i > 0$. Both of its fading sums are
+# without an index is this shared signal, and a node's own signal is always $h_i$. For now we assume
+# that every node hears at least one other. Node $i$ then receives $r_i = k_i h$, where
+# $k_i = \sum_j A_{ij}$ is the total strength of its links. Its fading sums $p_i$ and $q_i$ are both
 # multiples of $W = \langle h^2\rangle_\nu$, which measures the recent power of the signal and obeys
 # $\dot W = h^2 - \nu W$:
 #
@@ -194,9 +194,8 @@ plt.show()
 #
 # $$\dot\epsilon_i = -\nu\epsilon_i - \bigl[k_i^2\,(\alpha - 1)\,\chi_i\bigr]\,h\,\bar h .$$
 #
-# This equation is the same at every node, except for the constant in square brackets. It is linear,
-# so doubling that constant would double $\epsilon_i$. We therefore try an $\epsilon_i$ that is
-# proportional to the constant:
+# This equation is the same at every node, except for the constant in square brackets. That suggests
+# that we try an $\epsilon_i$ that is proportional to the constant:
 #
 # $$\epsilon_i = \bigl[k_i^2\,(\alpha - 1)\,\chi_i\bigr]\,\beta(t),$$
 #
@@ -214,10 +213,10 @@ plt.show()
 # (the paper's Eq. 14).
 #
 # Our form for $\epsilon_i$ contains the factor $\alpha - 1$, so in the mode with $\alpha = 1$ it
-# allows no error in the gains. We should check that case separately. Suppose that every gain is
-# wrong by the same fraction, while the states are all alike. All the nodes then get the same wrong
-# push, so they stay in step with one another. The disagreement is zero, and Eq. 11 gives
-# $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore it until
+# allows no error in the gains. Yet there can be one. In this mode all the nodes do the same, so let
+# every gain be wrong by the same fraction, while the states are all alike. All the nodes then get
+# the same wrong push, so they stay in step with one another. The disagreement is zero, and Eq. 11
+# gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore it until
 # [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
@@ -226,11 +225,11 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Only the
-# product $\chi_i\,\ell$ matters here, so we may choose the scale of $\chi$ as we like. Pick a node
-# with $\chi_i \ne 0$, and choose the scale so that $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$
-# is just **the share by which the gain is too low**, and a negative $\ell$ means a gain that is too
-# high.
+# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Doubling
+# $\chi$ while halving $\bar x$ and $\beta$ describes the very same errors, so the scale of $\chi$
+# is ours to choose. Pick a node with $\chi_i \ne 0$, and choose the scale so that
+# $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$ is just **the share by which the gain is too
+# low**, and a negative $\ell$ means a gain that is too high.
 #
 # Now compare the equation for $\beta$ with Eq. 8. It shows that $\beta$ is a fading sum too, namely
 # $\beta = -\langle h\bar h\rangle_\nu$. Dividing by $W$ gives
@@ -355,7 +354,11 @@ else:
 # A random nudge contains some of every mode, so the network synchronizes only if $M < 0$ for *all*
 # its transverse modes.
 #
-# Let us raise the coupling strength until that fails.
+# An average over a finite run is never exact. The amount by which it typically misses the true
+# value is called its **standard error**.
+#
+# Let us raise the coupling strength until the network fails to synchronize. We compute $M$ for each
+# mode, and compare it with 48 nonlinear runs from different random starts.
 
 # %%
 xis = too_strong * (1 - alphas[1:])
@@ -413,16 +416,16 @@ check(
 # The left panel shows that $M$ is negative only over a middle range of $\xi$. The coloured dots are
 # our four transverse modes. Two lie in that range, and two feel too much coupling. The grey band
 # shows the uncertainty of the curve, and in most places it is thinner than the line. It reaches two
-# **standard errors** to each side, where a standard error is the amount by which an average over a
-# finite run typically misses the true value.
+# standard errors to each side.
 #
 # The right panel shows the first 100 time units of the nonlinear runs, in which a mode's size is
 # the length of its vector $\bar x$. Each curve is an average of the logarithm of that size over our
 # 48 runs. The two modes with positive $\alpha$ shrink and the other two grow, and the fastest soon
 # makes up nearly all of the error. The dotted lines have the slopes that $M$ predicts. They start
-# at $t = 50$, because $M$ describes only the long run. The growing modes follow them closely. The
-# shrinking modes reach round-off soon after the end of this plot, too early for us to measure their
-# slopes well. So the ✓ under the figure tests only the growing modes.
+# at $t = 50$, because $M$ describes only the long run. The growing modes follow them closely, and
+# the ✓ tests their slopes. The shrinking modes follow them only roughly, because so short a stretch
+# gives a noisy slope. We cannot follow those modes for much longer, since they become too small for
+# the computer's precision.
 #
 # **Predict first.** The plot below uses a new network, a ring, which has eight nodes to begin with.
 # On the left, ticks on the line $M = 0$ mark the $\xi$ of its transverse modes. On the right is the
@@ -486,17 +489,19 @@ check.always(
 # The question has split in two. The oscillator and its law fix one curve, $M(\xi)$. The network
 # supplies a list of transverse eigenvalues $\alpha$, which the package calls `net.eigenvalues`. The
 # network synchronizes if $\gamma$ puts every $\xi = \gamma(1-\alpha)$ where the curve is negative.
-# No $|\alpha|$ exceeds 1, and with symmetric links every $\alpha$ is real, so each $\xi$ lies between
-# 0 and $2\gamma$. One-way links can make $\alpha$ complex, and Eq. 13 then holds with a complex $\xi$.
+# No $|\alpha|$ exceeds 1, and with symmetric links every $\alpha$ is real, so each $\xi$ lies
+# between 0 and $2\gamma$. (One-way links can make $\alpha$ and $\xi$ complex. The size of a
+# solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
 # Since a pair has $\xi = \gamma$, the master equation is simply the linearisation of one receiver,
 # with $\gamma$ replaced by $\xi$. This gives a short cut for other laws: linearise one receiver,
 # and write $\xi$ for $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does
 # this, and `ah.master_equation(osc, law)` displays the result.
 #
-# The short cut has one condition. The nodes of a network have different totals $k_i$, so they can
-# share one equation only if $k_i$ cancels from it. It did cancel for the paper's law.
-# [Chapter 11](11_your_law.ipynb) shows a law for which it does not.
+# The short cut needs some care in a network. The nodes have different totals $k_i$, so they can
+# share one equation only if $k_i$ cancels from it. It did cancel for the paper's law, and
+# [chapter 11](11_your_law.ipynb) shows a law for which it does not. A new law must also damp an
+# error that all the gains share, as the paper's does.
 #
 # ## Exercises
 #

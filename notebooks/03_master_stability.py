@@ -46,9 +46,10 @@ law_at, check = edits.law_at, edits.report()
 #
 # $$\dot y = J(t)\,y, \qquad J = \begin{pmatrix} DF - \xi\,\Gamma\,DH & -\xi\,\Gamma\,h/W \\ -h\,DH & -\nu \end{pmatrix}.$$
 #
-# Here $h = H(x)$ is the signal that the synchronized nodes all send, $W = \langle h^2\rangle_\nu$ is
-# the fading sum of its square, and $\nu$ is the forgetting rate. Without adaptation there is no
-# $\beta$, and only the top left block remains.
+# Here $\Gamma$ is a column and $DH$ is a row, so that $\Gamma\,DH$ is a 3×3 matrix like $DF$, and
+# $J$ is 4×4. As before, $h = H(x)$ is the signal that the synchronized nodes all send,
+# $W = \langle h^2\rangle_\nu$ is the fading sum of its square, and $\nu$ is the forgetting rate.
+# Without adaptation there is no $\beta$, and only the top left block remains.
 #
 # If $J$ were constant, its eigenvalues would tell us whether $y$ grows. But $J$ changes as the nodes
 # move along their chaotic orbit, so the error is stretched at some moments and squeezed at others.
@@ -196,17 +197,16 @@ plt.show()
 # why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
-# above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. As we saw in chapter
-# 1, a wrong gain drags the node's signal along with it, so that $\sigma r$ and $h$ are both wrong
-# and the miss between them is small. Only the miss can correct an error, so this kind of error
-# fades slowly, whatever $\nu$ is.
+# above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
+# adaptation allows a new kind of error, in which the gain and the node's signal are wrong together,
+# so that the miss stays small. With little miss there is little correction, and this error fades
+# slowly. It is the slowest error that sets $M$.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, so the gain
-# reacts quickly to a miss, and we speak of a **fast gain**. A fast gain moves $\sigma r$ towards
-# the node's own signal, even when the miss comes from an error in the state and the gain was
-# already right. Less of the miss is then left to push the node. It now takes more coupling to beat
-# the chaos, so $\xi^-$ rises. The harmful clamping of $u$ also sets in only at a stronger coupling,
-# so $\xi^+$ rises too.
+# is quick to cancel any miss, and we call it a **fast gain**. It does so even when the gain was
+# already right and the miss came from an error in the state. Less of the miss is then left to push
+# the node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of
+# $u$ also sets in only at a stronger coupling, so $\xi^+$ rises too.
 #
 # ## Fig. 2: many forgetting rates at once
 #
@@ -513,8 +513,7 @@ spell starts from a higher level than it would with a fixed gain. It takes more
 coupling to make up for this.
 
 The ratio at this tiny ν is close to the 23.5 that the paper gives for a fixed
-gain. The paper treats the two cases as the same, so this may be where its
-number comes from.""")
+gain. So the paper may have computed that number with a tiny ν.""")
 
 # %% tags=["hide-input"]
 check.summary()

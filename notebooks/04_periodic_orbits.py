@@ -143,8 +143,8 @@ check(
 # the start and $T$ until the gap is zero. The start must lie on the section, which fixes one of its
 # coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
 # $v$ and $w$ must each be zero. The root finder is scipy's `root`. It works on the array
-# `unknowns`, which is a state $(u, v, w)$ with $T$ stored in the slot of $u$. It returns the solved
-# array as `.x`.
+# `unknowns`, which is $(T, v, w)$. Since $u$ is fixed at 0, its slot is free to hold $T$. It
+# returns the solved array as `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -335,10 +335,10 @@ controls.explore(draw, nu=controls.slider(law_at.label, low, high, home, step=st
 # At $\nu = 0.5$ there is no cut. By $\nu = 1.2$ the cut has grown so wide that no stable range is
 # left.
 #
-# The orbits take turns at being the worst. You might expect the cut to be made by the orbit that
-# repels most strongly. In fact it is made by the period-4 orbit with $T = 23.4$, whose $\lambda$ is
-# the smallest. The rate $\lambda$ is a poor guide, because it describes the oscillator without any
-# coupling.
+# The orbits take turns at being the worst. You might expect the cut to be made by the period-1
+# orbit, which has the largest $\lambda$. In fact it is made by the period-4 orbit with $T = 23.4$,
+# which has the smallest. So $\lambda$ does not tell us which orbit is the worst, because it
+# describes the oscillator without any coupling.
 #
 # ## Fig. 1, complete
 #
@@ -441,9 +441,9 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 # real system, the dashed curve is the one that counts.
 #
 # We tested only the shortest of infinitely many orbits, so the true stable range could be narrower
-# than ours. Our worst orbit is often one of the longest that we tried, so the doubt is a real one.
-# [Chapter 8](08_claims_checked.ipynb) adds the orbits of periods 5 and 6, and counts the settings
-# at which they change the regime.
+# than ours. The worst orbit often has period 4, the highest that we searched, so one of period 5 or
+# more might be worse still. [Chapter 8](08_claims_checked.ipynb) adds the orbits of periods 5 and
+# 6, and counts the settings at which they change the regime.
 #
 # ## Exercises
 #
@@ -494,10 +494,11 @@ with controls.solution():
 # The distance grows like $d\,e^{\lambda t}$, so the visit lasts for $t = \ln(1/d)/\lambda$. In that
 # time the error grows by the factor $e^{Mt} = d^{-M/\lambda}$.
 #
-# The piercings are spread along one curve, of which a length $2d$ lies within $d$ of the orbit. So
-# the chance of coming this close is proportional to $d$. A close approach is therefore rare, but
-# the factor has no upper limit. So bursts will come however low the floor of the error is. A lower
-# floor only makes them rarer, and [chapter 7](07_drift_bursts.ipynb) measures by how much.
+# On the section, a chaotic run lands somewhere along a curve, and the orbit is a point of that
+# curve. So the chance of landing within $d$ of the orbit is proportional to $d$. A close approach
+# is rare, but it does happen, and the factor $d^{-M/\lambda}$ has no upper limit. No matter how low
+# the error's floor is, some visit will therefore raise it to a burst. A lower floor only makes
+# bursts rarer, and [chapter 7](07_drift_bursts.ipynb) measures by how much.
 #
 # </details>
 

@@ -91,15 +91,20 @@ plain_labels
 
 # %% [markdown]
 # The figure shows how each of the three examples responds to the mismatch. The dotted line is the
-# threshold. The second run crosses it in bursts. The third run diverges almost at once, at the time
-# marked by the cross. An unstable run can also stay finite, however, and may then look like the
-# second. That is why the test needs its first stage.
+# threshold. The second run crosses it in bursts. The third run soon diverges, at the time marked by
+# the cross, so its panel has a much shorter time axis. At other unstable points the run stays
+# finite, and can look like the one in the middle panel. A mismatched run cannot then tell unstable
+# from bubbling, which is why the test begins with identical oscillators.
 
 # %% alt="The error of a mismatched pair at three settings. It stays below the threshold at the first, passes it in repeated bursts at the second, and rises far above it at the third." tags=["hide-input"]
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8, 2.7))
 brief = {"duration": duration / 25, "interval": duration / 1e4, "mismatch": {parameter: mismatch}}
 for ax, (coupling, rate), label in zip(axes, examples, plain_labels, strict=True):
     example = ah.simulate(osc, ah.Network.pair(), coupling, law=law_at(rate), **brief)
+    if example.diverged:  # look more closely at the little that there is of this run
+        end = 1.5 * example.t[np.isfinite(example.error).sum()]
+        closer = brief | {"duration": end, "interval": end / 400}
+        example = ah.simulate(osc, ah.Network.pair(), coupling, law=law_at(rate), **closer)
     plots.error(ax, example, threshold, color="k", linewidth=0.6)
     ax.set(title=f"γ = {coupling:.3g}, {law_at.describe(rate)}: {label}", ylim=(1e-3, 100))
     ax.label_outer()
@@ -355,7 +360,8 @@ plots.table(
 # so that here $\delta$ is the number 0.01. The receiver has $a(1 + \delta)$ in place of $a$, and
 # its equation $\dot v = u + av$ gains the term $a v \delta$. The receiver's $v$ differs from the
 # sender's only by the small error, so in this term we may use the sender's. The term acts as a
-# force in [the master equation](02_linearisation.ipynb) for the error $\bar x$:
+# force in [the master equation](02_linearisation.ipynb) for the error $\bar x$, which here is the
+# receiver's state minus the sender's:
 #
 # $$\dot{\bar x} = DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{h\beta}{W}\Bigr] + \begin{pmatrix} 0 \\ a v \delta \\ 0 \end{pmatrix},
 # \qquad \dot\beta = -\nu\beta - h\,DH\,\bar x .$$
@@ -464,15 +470,15 @@ check(
 # %% [markdown]
 # Above the horizontal dotted line the simulated $E$ passes 0.1, so the point tests as bubbling. To
 # the right of the vertical line, `ah.mismatch_response` also gives an $E$ above 0.1. Most of the
-# orange points lie there. So the linear theory explains most of the orange dots on the blue, and
-# nothing had to be fitted.
+# orange points are to the right of that line. So the linear theory explains most of the orange dots
+# on the blue, and nothing had to be fitted.
 #
 # The prediction is only an estimate. On the far right it is too high. At those points $M$ on the
 # worst orbit is almost zero, as the printed output above shows. The error would need about
 # $1/|M| = 1000$ time units to reach the predicted size. A chaotic sender leaves the orbit much
-# sooner, so the error gets only part of the way, though that is far enough to pass 0.1. On the left
-# of the plot the prediction can be too low, because a chaotic sender also takes paths that are not
-# among our short orbits.
+# sooner, so the error gets only part of the way, though that is far enough to pass 0.1. Just left
+# of the vertical line, many points lie above the diagonal. There the prediction is too low, because
+# a chaotic sender also takes paths that are not among our short orbits.
 #
 # ## Pick a point
 #
@@ -517,7 +523,8 @@ controls.explore(
 #
 # A linear equation, solved on a typical orbit, predicts almost without fail whether a long
 # nonlinear run will synchronize. But that is not enough for a builder, because most of the region
-# that synchronizes also bubbles. A handful of short periodic orbits shows where the rest lies.
+# that synchronizes also bubbles. A handful of short periodic orbits shows which part of that region
+# is stable.
 
 # %% tags=["hide-input"]
 synchronizes, bubbles = np.isin(predicted, ["stable", "bubbling"]), predicted == "bubbling"
@@ -526,11 +533,11 @@ print(f"and that {bubbles.sum()} of those bubble.")
 check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.sum() / 2)
 
 # %% [markdown]
-# To build a receiver, then, choose a point in the middle of the blue corner, or of the blue strip
-# at a high $\nu$. Then find how well its parts must match the sender's. The predicted $E$ is
-# proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, it gives 0.1
-# at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep $E$ below 0.1 you
-# should aim for 0.25%.
+# To build a receiver, then, choose a point in the middle of the blue corner, or in the upper part
+# of the blue strip, where it is widest. Then find how well its parts must match the sender's. The
+# predicted $E$ is proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of
+# 1%, it gives 0.1 at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep
+# $E$ below 0.1 you should aim for 0.25%.
 #
 # ## Exercises
 #
@@ -574,9 +581,10 @@ with controls.solution():
 # **3. Edit.** If one orbit is too few, are the orbits up to period 4 enough? Add those of periods 5
 # and 6, and see whether the gap in Fig. 3(c) moves. More orbits can only widen the gap. So take a
 # $\nu$ just below the gap and one just above it, and see whether some $\xi$ is still stable at
-# each. The list `gap` holds the $\nu$ at which the gap begins and the $\nu$ at which it ends, and
-# `lowest_worst_M(nu, orbits)` is negative if some $\xi$ is stable. Both come from the folded cell
-# of that figure.
+# each. The folded cell of that figure has defined two things for you. The list `gap` holds the
+# $\nu$ at which the gap begins and the $\nu$ at which it ends. The function
+# `lowest_worst_M(nu, orbits)` finds $M$ on the worst orbit at every $\xi$, and returns the lowest
+# of these values. If that is negative, some $\xi$ is stable.
 
 # %% tags=["solution"]
 # Solution
@@ -591,7 +599,9 @@ with controls.solution():
         outside = np.clip(gap + law_at.unit * np.array([-0.01, 0.01]), nu[0], nu[-1])
         lowest = [lowest_worst_M(cut, more_orbits) for cut in outside]
         for cut, M in zip(outside, lowest, strict=True):
-            print(f"At {law_at.describe(round(cut, 3))}, the worst M gets down to {M:.2g}.")
+            print(
+                f"At {law_at.describe(round(cut, 3))}, the worst orbit has M = {M:.2g} at the best ξ."
+            )
         check(
             "Orbits up to period 6 move neither end of the gap by as much as 0.01.",
             max(lowest) < 0,

@@ -69,15 +69,16 @@ pair = ah.Network.pair()
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
 #
-# For $\phi < 2$ the gain moves in the direction that shrinks the miss. The original law has
-# $\phi = 1$. At $\phi = 0$ the gain learns twice as fast, at $\phi = 1.5$ half as fast, and at
-# $\phi = 2$ not at all. The memory matters too, because the fading sum $q$ is roughly the mean of
-# $r^2$ divided by $\nu$. So **the speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
+# This holds for any $Q$, as long as the errors are small. For $\phi < 2$ the gain moves in the
+# direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$ the gain learns
+# twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The memory matters too,
+# because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So **the speed of
+# learning is roughly proportional to $(2 - \phi)\,\nu$**.
 #
 # To choose a law of this family, we pass `nu` and `phi` straight after the coupling, as in
 # `ah.simulate(osc, pair, gamma, nu, phi)`. That is why this chapter's settings have no `law =`
 # line. The package then takes for $Q$ the parabola $(2-\phi)z + (\phi-1)z^2$, whose slope at
-# $z = 1$ is $\phi$.
+# $z = 1$ is $\phi$. For this $Q$, the boxed formula is exact even for large errors (exercise 3).
 #
 # ## The master equation
 #
@@ -158,8 +159,8 @@ def predict(phi, t, x, W):
 
 
 # %% [markdown]
-# We simulate the nonlinear pair under each law. It starts in step, with the gain too low by one part
-# in a million, and we watch the gain recover.
+# We simulate the nonlinear pair under each law. It starts in step, with the gain too low by one
+# part in a million, and we watch that error begin to fade.
 
 # %% alt="On the left, two functions Q that touch at z = 1. On the right, the gain's error under both follows the master equation for phi = 1.5, and fades more slowly than under the original law." tags=["hide-input"]
 nudge = {"gain": 1 - 1e-6, "displacement": 0, "step": 0.005 / law_at.xi_unit, "seed": seed}
@@ -182,7 +183,7 @@ original = predict(1, run.t, run.x[0, 0], run.q[0, 1])
 right.plot(run.t, original, color="0.65", linewidth=1, zorder=1, label="master equation, φ = 1")
 left.plot(1, 1, "k.")
 left.set(xlabel="z", ylabel="Q", title="Both have the slope 1.5 at z = 1")
-right.set(xlabel="t", ylabel="ℓ, in millionths", title="The gain recovers")
+right.set(xlabel="t", ylabel="ℓ, in millionths", title="The gain's error")
 fig.legend(loc="outside lower center", ncols=4)
 plt.show()
 check(
@@ -192,8 +193,8 @@ check(
 
 # %% [markdown]
 # Both laws follow the black curve through every wiggle. The grey curve shows that the original law,
-# which learns twice as fast, would have mended the gain sooner. From here on we can forget the shape
-# of $Q$, and speak only of $\phi$.
+# which learns twice as fast, would have reduced the error further in this time. From here on we can
+# forget the shape of $Q$, and speak only of $\phi$.
 #
 # ## Fig. 5: which couplings synchronize?
 #
@@ -352,12 +353,16 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # strip at $\nu = 6$. (At the place marked "border in doubt", $M$ is so close to zero that we can
 # only say that the border lies along the short bar.)
 #
-# Now follow those two panels towards $\phi = 2$. The band between the solid lines moves down, and
-# ends near the synchronizing range of a fixed gain. It also grows taller, which on this logarithmic
-# axis means a larger synchronizability $s_t = \xi^+/\xi^-$. From the solid lines alone, it looks as
-# though $\phi$ near 2 would give us adaptation at no cost. The colours show that it does not. A
-# fixed gain has a wide stable range, but in these two panels every coupling near $\phi = 2$ that
-# synchronizes also bubbles.
+# Now follow those two panels towards $\phi = 2$. The band between the solid lines moves down and
+# grows taller. On this logarithmic axis, a taller band means a larger synchronizability
+# $s_t = \xi^+/\xi^-$. Our curves stop at $\phi = 1.98$, where $s_t$ is about twice as large as at
+# $\phi = 1$. At $\phi = 2$ itself, the paper finds the even larger ratio of a fixed gain, so that
+# value looks best of all. The next section examines it.
+#
+# The colours hold a warning, however. In these two panels, every coupling near $\phi = 2$ that
+# synchronizes also bubbles, although the gain learns as slowly there as in the left panel. So the
+# speed of learning is not all that matters. A short memory also lets $q$ change within each swing,
+# and that does harm of its own.
 #
 # ## What happens at φ = 2
 #
@@ -391,22 +396,21 @@ check.always(
 check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) == [])
 
 # %% [markdown]
-# This explains another finding of the paper, that at $\phi = 2$ the synchronizing range is that of
-# a fixed gain, whatever $\nu$ is. At $\phi = 2$ the gain *is* fixed. If it starts exactly right,
-# the pair behaves as it did without adaptation in chapter 3. But if it starts wrong, that error
-# neither grows nor fades. So wherever a fixed gain has $M < 0$, this law has $M = 0$, and by our
-# definition it does not synchronize.
+# Now we can see why the paper finds the synchronizing range of a fixed gain at $\phi = 2$: the gain
+# *is* fixed. But that range is of use only if the gain starts exactly right. An error in the gain
+# neither grows nor fades, so throughout that range $M$ is zero, and not negative. This law does not
+# adapt at all.
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
-# miss larger. This ruins a network. Recall the disturbance that chapter 2 set aside, in which the
-# nodes are in step and every gain is too low by the same share $\ell$. Each node then has
-# $\sigma r = (1 - \ell)\,h$, so its miss is $-h\ell$, and the boxed formula gives
+# miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
+# set aside. The nodes are in step, but every gain is too low by the same share $\ell$. Each node
+# then has $\sigma r = (1 - \ell)\,h$, so its miss is $-h\ell$, and the boxed formula gives
 #
 # $$\dot\ell = (\phi - 2)\,\frac{h^2}{W}\,\ell .$$
 #
 # Since $h^2/W$ averages to $\nu$, this error grows at the rate $(\phi - 2)\,\nu$. For $\phi > 2$,
-# all the gains run away together. A pair escapes this argument, because its sender has no gain, and
-# exercise 4 looks at that case.
+# all the gains run away together. This argument does not apply if there is a maestro, which has no
+# gain. Exercise 4 therefore tries $\phi > 2$ on our pair.
 
 # %% tags=["hide-input"]
 shared_error = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
@@ -587,7 +591,8 @@ with controls.solution():
         signs.append(near_two.sign.tolist())
 
         # To test the explanation, we freeze a gain that is too high, and average r × miss / q.
-        held = ah.simulate(osc, pair, coupling, rate, 2, gain=1.0001, displacement=0, **record)
+        too_high = {"gain": 1.0001, "displacement": 0, "interval": period / 20_000}
+        held = ah.simulate(osc, pair, coupling, rate, 2, 2 * period, seed, **too_high)
         received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
         product = received * (held.sigma[:, 1] * received - own_signal)
         averages.append(np.mean(product / held.q[:, 1]))
@@ -595,13 +600,15 @@ with controls.solution():
 With our settings and ν = 0.1, the pair synchronizes below φ = 2 and not above it,
 as you would expect. With ν = 2 it is the other way round.
 
-The law assumes that too high a gain makes r × miss / q positive on average. But
-the receiver responds to the push, so r × miss is negative at some moments. With a
-short memory, q changes within each swing, and dividing by it gives those moments
-so much weight that the average is negative. A law with φ just below 2 then raises
-a gain that is already too high, and one with φ just above 2 lowers it.
+The law assumes that too high a gain makes σr overshoot the receiver's signal, so
+that r × miss is positive. But the push moves that signal too, and at some moments
+the signal overshoots σr instead. With a short memory, q changes within each swing,
+and dividing by it gives those moments so much weight that r × miss / q is negative
+on average. A law with φ just below 2 then raises a gain that is already too high,
+and one with φ just above 2 lowers it.
 
-This is of little use, because no coupling is stable at ν = 2 and φ = 2.02.""")
+This is of little use, because at ν = 2 and φ = 2.02 every coupling that
+synchronizes also bubbles.""")
     check(
         "With the long memory, M is negative below φ = 2 and positive above.", signs[0] == [-1, 1]
     )

@@ -80,7 +80,8 @@ plots.table(["point", "γ", law_at.symbol, "regime", "typical M", "worst M"], ro
 # To count bursts we need a definition. It would not do to count every time that $E$ rises through a
 # threshold, because the two signals cross twice in each swing, and $E$ drops to zero whenever they
 # do. So we say that a **burst** starts when $E$ passes 0.1, and ends once $E$ has stayed below 0.1
-# for 100 time units. In code, we look for the moments above the threshold that follow such a lull.
+# for 100 time units. In code, we record $E$ every 0.2 time units, and look for the moments above
+# the threshold that follow such a lull.
 
 
 # %%
@@ -190,9 +191,10 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each, we take
-# the sender's last eight piercings of the section before the burst starts, and find the periodic
-# orbit of [chapter 4](04_periodic_orbits.ipynb) whose piercings are nearest to them. For comparison,
-# we do the same at evenly spaced moments, whatever the error is doing.
+# the sender's last eight piercings of the section before the burst starts. We compare them with
+# eight successive piercings of each periodic orbit of [chapter 4](04_periodic_orbits.ipynb), and
+# call the orbit that matches best the *nearest*. For comparison, we do the same at evenly spaced
+# moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -259,17 +261,18 @@ check(
 # Could better parts get rid of the bursts? A mismatch $\delta$ keeps up an error $C\delta$, for
 # some constant $C$. During a visit to the worst orbit, that error grows like $C\delta\,e^{Mt}$,
 # with that orbit's $M$. It reaches the threshold if the visit lasts for a time
-# $t = \ln(0.1/C\delta)/M$. But the sender leaves the orbit at the rate $\lambda$ of chapter 4,
-# which is about 0.05. To stay for a time $t$, it must arrive within a distance of about
-# $e^{-\lambda t}$. Its piercings of the section lie along a thin curve, so the share that land so
-# close is simply proportional to that distance. Putting in our $t$, we expect
+# $t = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
+# $\lambda$, which here is about 0.05. To stay for a time $t$, it must arrive within a distance of
+# about $e^{-\lambda t}$. Its piercings of the section lie along a thin curve, so the share that
+# land so close is simply proportional to that distance. Putting in our $t$, we expect
 #
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
 #
 # A power law is a straight line on logarithmic axes. To look for it, we count bursts at four sizes
-# of mismatch, with more runs where bursts are rare. `Parallel` and `delayed`, from the library
-# joblib, share the runs among the processor's cores. So `many_runs`, below, returns the same as
-# `[run_at(point, n) for n in range(count)]`, only faster.
+# of mismatch, with more runs where bursts are rare. A new burst cannot start during an old one, so
+# we divide each count by the rest of the time, which the package calls the `exposure`. `Parallel`
+# and `delayed`, from the library joblib, share the runs among the processor's cores. So
+# `many_runs`, below, returns the same as `[run_at(point, n) for n in range(count)]`, only faster.
 
 
 # %%
@@ -413,9 +416,11 @@ check("On a steady link, the error at that point dies out.", steady_run.error[-1
 # %% [markdown]
 # The lag makes $E$ swell every 500 time units, twice in each period of the drift. This ripple is
 # plain in the lower panel, and partly hidden by spikes in the upper one. In the upper panel it also
-# builds up into a large burst, which crosses the dotted line. In the lower panel it never does. At
-# the point of Fig. 6, the worst orbit has $M$ close to zero, so it does not damp an error. What the
-# lag feeds in therefore piles up for as long as the sender stays near that orbit.
+# builds up into a large burst, which crosses the dotted line. In the lower panel it never does.
+#
+# The linear theory suggests why. At the point of Fig. 6, $M$ on the worst orbit is almost zero.
+# That orbit hardly amplifies an error, but it does not damp it either. So during a long visit to
+# it, the error that the lag feeds in can keep piling up.
 #
 # With the same $\gamma$ and $\nu$ on a steady link, nothing would feed the error, and it would die
 # out. So drift alone can set off bursts, with no mismatch at all, even though the gain is meant to
@@ -473,6 +478,8 @@ fig.colorbar(ax.imshow(coarse, cmap="RdPu", vmin=0, vmax=3, **frame), label="lar
 ax.hlines(range(len(errors)), 0, duration, color="white", linewidth=1.5)
 rows_captured = np.flatnonzero(captured) + 0.5
 ax.plot([1.012 * duration] * len(rows_captured), rows_captured, "k<", markersize=5, clip_on=False)
+for row in np.flatnonzero(~captured & [found.unfinished for found in episodes]):
+    ax.text(0.975 * duration, row + 0.5, "too short to count →", ha="right", va="center", size=7)
 ax.set(xlabel="t", ylabel="run", xlim=(0, duration))
 ax.set_title(f"Drift at {describe(drift_point)}. A triangle marks each captured run")
 plt.show()
@@ -544,8 +551,8 @@ else:
 # for $\dot u$. The equations for $u$, $v$ and $p$ are then linear, with coefficients that the
 # sender supplies. If you halve all three in a solution, you get another solution, with half the
 # signal and half the gain. So nothing in these equations pulls a faint receiver towards any
-# particular size. At full size it is different. The nonlinear equation for $w$ then holds the
-# receiver's swings at the size of the sender's, and the gain that fits such swings is $1/A$.
+# particular size. (A receiver of full size does have a preferred size, because $w$ shoots up
+# whenever $u$ passes $c$.)
 #
 # Like any solution of linear equations, the faint receiver grows or shrinks on average as
 # $e^{\Lambda t}$. If the growth rate $\Lambda$ is positive, the receiver grows until $w$ matters
@@ -700,9 +707,9 @@ with controls.solution():
 # %% [markdown]
 # **4. Edit.** Chaos soon forgets its past, so bursts should come at random, like the clicks of a
 # Geiger counter. The waits between them should then have an exponential distribution. Test this
-# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. Each wait runs from
-# the last moment of one burst above the threshold to the start of the next, so it includes the
-# lull.
+# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. A wait begins when
+# $E$ last falls below the threshold, and ends when the next burst starts. Every wait is thus at
+# least as long as the lull, so subtract that first.
 
 # %% tags=["solution"]
 # Solution

@@ -109,11 +109,11 @@ def typical_ratios(nu, phi, seeds):
 # makes the median of the synchronization error $E$ at least five times as small.
 #
 # Its central claim is that one function, $M(\xi)$, predicts what small errors do on any network. We
-# test this on a ring of six nodes, whose five transverse modes have three different values of
-# $\xi$. We take $\gamma = 3.5$ and $\nu = 0.3$, so that two of those values have $M > 0$ and the
-# ring comes apart. The modes of a ring are sine waves round it, so a Fourier transform over the
-# nodes gives the size of each mode in a simulation. We confirm the claim if every mode that grows
-# does so at its own rate $M(\xi)$, to within four standard errors.
+# test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. Its transverse modes then
+# have $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes apart. The
+# modes of a ring are sine waves round it, so a Fourier transform over the nodes gives the size of
+# each mode in a simulation. We confirm the claim if every mode that grows does so at its own rate
+# $M(\xi)$, to within four standard errors.
 
 # %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
@@ -151,12 +151,19 @@ def ring_rates(osc, displacement, duration):
     return np.array(rates)
 
 
+def rates_in_words(xis, runs, predictions):
+    return "; ".join(
+        f"at ξ = {xi:g} the rate is {mean_and_error(column, 4)} and M is {M}"
+        for xi, column, M in zip(xis, runs.T, predictions, strict=True)
+    )
+
+
 modes = ah.msf(osc, ring_xi, 0.3, seed=seed)
 grows = modes.sign > 0  # from so small a start, a mode that fades is soon lost in round-off
 growth = ring_rates(osc, displacement=1e-11, duration=250)[:, grows]
-ours = "the growing modes of a ring of 6 grow at "
-ours += " and ".join(mean_and_error(column, 4) for column in growth.T)
-ours += "; their M are " + " and ".join(np.array(values_and_errors(modes))[grows])
+ours = "on a ring of 6, " + rates_in_words(
+    ring_xi[grows], growth, np.array(values_and_errors(modes))[grows]
+)
 claim(
     "One function M(ξ) decides for any network",
     "Sec. III A, Eq. 13: a network synchronizes if M < 0 at ξ = γ(1 − α) for each of its modes.",
@@ -252,7 +259,7 @@ best_p, (nu_p, phi_p) = np.nanmax(ratios_p), settings[np.nanargmax(ratios_p)]
 claim(
     "In this example, adaptation lowers $s_t$",
     "Sec. IV: for this oscillator, $s_t$ is always lower with adaptation than without.",
-    f"it is at most {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
+    f"the largest of nine settings gives {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
     5,
     best_t.mean() < s_t.mean(),
 )
@@ -373,12 +380,9 @@ results()
 # random points, as in [chapter 5](05_bubbling_map.ipynb). This time the theory's typical $M$ is
 # averaged for longer near a border, so the number of agreements differs a little from that
 # chapter's. Many of the 500 points are plainly unstable and easy to get right, so we set two
-# conditions. Simulation and theory must agree at 85% of all the points, and at 80% of those that
-# theory calls stable. If only the first condition holds, the claim is refined.
-#
-# Chapter 5 found why a stable point can test as bubbling: the mismatch alone can take $E$ past 0.1,
-# and `ah.mismatch_response` predicts where it will. For information, we also give the agreement
-# after allowing for that.
+# conditions. We confirm the claim if simulation and theory agree at 85% or more of all the points,
+# and also at 80% or more of those that theory calls stable. If only the first condition holds, the
+# claim is refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
 # take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
@@ -394,12 +398,7 @@ found = ah.classify(osc, gammas, nus, seed=seed).labels
 stable = theory == "stable"
 ours = f"simulation and theory agree at {mean_and_error(100 * (theory == found), 1)}% of {len(found)} points"
 inside = found[stable] == "stable"
-ours += f", but at only {inside.sum()} of the {len(inside)} stable ones. "
-expected = theory.copy()
-too_large = ah.mismatch_response(osc, gammas[stable], nus[stable]) > 0.1
-expected[stable] = np.where(too_large, "bubbling", "stable")
-ours += "If we expect bubbling wherever the predicted E passes 0.1, they agree at "
-ours += f"{np.sum((expected == found)[stable])} of those {stable.sum()}"
+ours += f", but at only {inside.sum()} of the {len(inside)} stable ones"
 overall = np.mean(theory == found) > 0.85
 claim(
     "Nonlinear runs match the three regions",
@@ -446,9 +445,9 @@ results()
 # negative. That needs $\lambda_0 < \nu$, so we measure $\lambda_0/\nu$.
 #
 # The second claim is that at $\phi = 2$ the synchronizing range is the same as without adaptation.
-# We test this in two parts. Outside the fixed gain's synchronizing range, $M$ at $\phi = 2$ should
-# be positive too. Inside that range, the claim is confirmed if $M$ is negative, and refined if $M$
-# is zero, as chapter 6 predicts.
+# So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well.
+# Everywhere else, the claim needs $M < 0$. If we find $M = 0$ there, as chapter 6 predicts, then
+# the claim holds only for a gain that starts exactly right, and we call it refined.
 
 # %% tags=["hide-input"]
 shifts = [
@@ -602,12 +601,16 @@ results()
 # $$\gamma\,\Gamma\,\sigma\,(r - kh).$$
 #
 # In synchrony $r = kh$, so this push vanishes whatever $\sigma$ is. The gain therefore has a
-# different job from ours: it sets how strongly the node is coupled. It starts at zero, and rises
-# for as long as the node is out of step. Once the nodes are in step, the gains *freeze* wherever
-# they happen to be.
+# different job from ours: it sets how strongly the node is coupled. It starts at zero, and rises at
+# the rate
 #
-# Those final gains differ from run to run, and the equation for a small error depends on them. So
-# we cannot draw a curve $M(\xi)$ for this law in advance, as the claim would require.
+# $$\dot\sigma \propto \frac{\Delta}{1 + \Delta}, \qquad \Delta = |r/k - h| .$$
+#
+# Once the nodes are in step, $\Delta$ is zero, and the gains *freeze* wherever they happen to be.
+#
+# We take the paper's claim to mean that we can predict, before any simulation, whether small errors
+# will die out. For this law we cannot, because that depends on the final gains, which differ from
+# run to run.
 #
 # We can still analyse the network after its gains have frozen. We simulate the law on a ring of six
 # nodes, and keep the final gains $\sigma_i$. If the signals now have the small errors $\delta h_j$,
@@ -632,8 +635,10 @@ run = ah.simulate(osc, ring, 1, law=cited, duration=3000, displacement=0.1, seed
 laplacian = np.diag(ring.row_sums) - ring.adjacency.toarray()
 final = np.sort(np.linalg.eigvals(run.sigma[-1, :, None] * laplacian).real)[1:]
 largest = ah.msf(osc, final, seed=seed).value.max()
-ours = "Zhou and Kurths's law has no curve M(ξ) that holds for every run. " * (not has_an_M)
-ours += f"Once its gains have frozen on a ring, every transverse mode has M ≤ {largest:.3f}"
+ours = "Under Zhou and Kurths's law, the modes' values of ξ are known only after a run. " * (
+    not has_an_M
+)
+ours += f"Once the gains have frozen on a ring, every transverse mode has M ≤ {largest:.3f}"
 ours += ", and E dies out" if run.error[-1] < 1e-6 else ", and E does not die out"
 claim(
     "The analysis carries over readily to the laws it cites",
@@ -655,8 +660,8 @@ results()
 # The miss $\sigma r - h$ is a vector too, so $\Gamma$ becomes a matrix, with a column for each
 # signal.
 #
-# The master equation changes in the same way, with dot products in $h\bar h$ and in $W$. So
-# $M(\xi)$ is a new curve, and not that of chapter 3.
+# In the master equation, $h\bar h$ becomes $h \cdot \bar h$, and $W$ becomes
+# $\langle h \cdot h\rangle_\nu$. So $M(\xi)$ is a new curve, and not that of chapter 3.
 #
 # On the ring of six, we let each node send both $u$ and $v$ to its neighbours, and we push both its
 # $u$ and its $v$. We take $\gamma = 3.5$ and $\nu = 0.3$. As in the first section, we separate the
@@ -667,10 +672,7 @@ results()
 both = osc.replace(output=("u", "v"), drive=("u", "v"))
 M = ah.msf(both, ring_xi, 0.3, duration=1e5, seed=seed)
 rates = ring_rates(both, displacement=1e-4, duration=450)
-predicted = values_and_errors(M)
-seen = [mean_and_error(column, 4) for column in rates.T]
-ours = "with u and v sent on a ring of 6, the modes at its three values of ξ have the rates "
-ours += f"{', '.join(seen)}; their M are {', '.join(predicted)}"
+ours = "with u and v sent on a ring of 6, " + rates_in_words(ring_xi, rates, values_and_errors(M))
 claim(
     "The law extends to several signals",
     "Sec. II: the law also works when each node sends several signals in place of one.",

@@ -14,6 +14,7 @@
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
+from matplotlib.colors import FuncNorm
 from matplotlib.markers import MarkerStyle
 from scipy.stats import binomtest
 
@@ -134,13 +135,14 @@ plots.table(
 )
 
 # %% [markdown]
-# The spread is about 13. That fits under $s_t$, which is about 26, so the club synchronizes for
-# $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which is about 9, so at every
-# such $\gamma$ some mode is left in the bubbling regime.
+# The spread is about 13. That fits under $s_t$, which is about 25 (good to 5%, as in chapter 3), so
+# the club synchronizes for $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which
+# is about 9, so at every such $\gamma$ some mode is left in the bubbling regime.
 #
 # The function `ah.assess` does this whole calculation in one call, and it also copes with one-way
-# links. It recommends a $\gamma$ in the middle of the range, on a logarithmic scale. It uses the
-# stable range if there is one, and otherwise the synchronizing range.
+# links. It also recommends a $\gamma$. If some values of $\gamma$ make every mode stable, it takes
+# the middle of those, on a logarithmic scale. Here there are none, so it takes the middle of those
+# that synchronize, between 1.4 and 2.8.
 
 # %%
 found = ah.assess(osc, net, law=law_at(nu), orbits=orbits, seed=seed)
@@ -227,8 +229,8 @@ if found.typical:
 
 # %% [markdown]
 # The upper row shows the synchronization error $E$, which measures the gap between the highest and
-# the lowest of the nodes' signals. The lower row shows the signals themselves, just after the end
-# of each run.
+# the lowest of the nodes' signals. We then continue each run for 40 more time units, and the lower
+# row shows the 34 signals during that time.
 #
 # At the recommended coupling, $E$ falls until it meets the computer's round-off, and the 34 curves
 # lie on top of each other. In the other two runs, $E$ grows past the dotted line at 0.1, as the
@@ -242,7 +244,9 @@ if found.typical:
 #
 # In the left panel below, each short vertical line marks the $\xi$ of a mode, and the background
 # shows the regime at that $\xi$. The weakest mode is the leftmost, and it lies in the orange,
-# bubbling range. Raising $\gamma$ slides all the modes to the right together.
+# bubbling range. Raising $\gamma$ slides all the modes to the right together. The right panel shows
+# a run with identical nodes. Those hide bubbling, as we saw in chapter 5, so this panel tells you
+# only whether the network synchronizes.
 #
 # **Predict first.** Raise $\gamma$ until the weakest mode enters the blue, stable range. Where will
 # the strongest mode be by then, and what will the error do?
@@ -311,8 +315,10 @@ if net.size <= 2000:
     if net.size == club.size and np.array_equal(wiring, club.adjacency.nonzero()):
         shapes = [MarkerStyle("s" if side else "o") for side in with_instructor]
         nodes.set_paths([shape.get_path().transformed(shape.get_transform()) for shape in shapes])
-    nodes.set(cmap="PRGn", clim=(-1.5, 1.5))  # paler than the full scale, so that names show
-    fig.colorbar(nodes, label="entry in the eigenvector", ticks=[-1, 0, 1], shrink=0.7)
+    # The square root brings out the small entries, and the wide limits keep the names legible.
+    stretch = (lambda x: np.sign(x) * np.abs(x) ** 0.5, lambda x: np.sign(x) * x**2)
+    nodes.set(cmap="PRGn", norm=FuncNorm(stretch, -1.7, 1.7))
+    fig.colorbar(nodes, label="entry in the eigenvector", ticks=[-1, -0.3, 0, 0.3, 1], shrink=0.7)
 else:
     ax.text(0.5, 0.5, "There are too many nodes to draw.", ha="center")
 plt.show()
@@ -327,9 +333,9 @@ check(
 
 # %% [markdown]
 # The mode sets one faction against the other: the squares are green and the circles purple, apart
-# from a few pale nodes on the border. Few friendships cross between the factions, so the coupling
-# does little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark
-# green. These five reach the rest of the club only through node 0, and they are the most to blame.
+# from nodes 2 and 8 on the border. Few friendships cross between the factions, so the coupling does
+# little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark green.
+# These five reach the rest of the club only through node 0, and they are the most to blame.
 #
 # This suggests a cure. We link the two nodes at opposite extremes of the weakest mode, find the
 # weakest mode of the new network, and repeat. Each new link gets the mean strength of the existing
@@ -468,10 +474,11 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 # one.
 #
 # The modes change too. They are now the eigenvectors of the **Laplacian**, the matrix that has the
-# totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. Each of its eigenvalues takes the place of
-# $1 - \alpha$, so a mode's $\xi$ is $\gamma$ times its eigenvalue. The oscillator has no gain to
-# adapt, so $M(\xi)$ is chapter 3's curve for a fixed gain. Let us give the original club this
-# coupling.
+# totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. One of its eigenvalues is zero. That belongs
+# to the mode in which all nodes move alike, and we drop it. Each of the others takes the place of
+# $1 - \alpha$, so the spread is the largest of them divided by the smallest. The oscillator has no
+# gain to adapt, so $M(\xi)$ is chapter 3's curve for a fixed gain. Let us give the original club
+# this coupling.
 
 # %%
 diffusive = ah.laws.diffusive()
@@ -514,10 +521,9 @@ else:
     print("There are too many nodes to find all the eigenvalues for this figure.")
 
 # %% [markdown]
-# With diffusive coupling the club's spread is 39, which is three times as large as with the gains.
-# That is more than a fixed gain's $s_t$ of about 33, so the modes reach just into the grey at both
-# ends. The hubs are the cause. The two strongest modes belong to them, and have eigenvalues of
-# about 17 and 18, just above the hubs' numbers of links.
+# The club's Laplacian has eigenvalues from 0.47 to 18, so its spread is 39. That is more than a
+# fixed gain's $s_t$ of about 33, so the modes reach just into the grey at both ends. The hubs are
+# the cause. In each of the two strongest modes, one hub moves against its many neighbours.
 #
 # This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
 # any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A fixed
@@ -566,7 +572,8 @@ with controls.solution():
         friendships.add_edge(*new_link)
         spread_with[new_link] = spread(ah.Network(friendships, weight=None))
         print(f"With the link {new_link}, the spread is {spread_with[new_link]:.3g}.")
-    print("A node averages what it hears, so one more link changes less for a hub.")
+    print("A node averages what it hears. A new link is a third of what node 16 hears,")
+    print("but only a small part of what a hub hears.")
     check.always("The link on the fringe helps more.", spread_with[16, 29] < spread_with[0, 33])
 
 # %% [markdown]
@@ -615,19 +622,19 @@ with controls.solution():
 # **4. Edit.** The **basin** of synchrony is the set of starting states from which the network
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
-# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At
-# $\gamma = 2$, count the runs that synchronize with a fixed gain, with $\nu = 0.1$ and with
-# $\nu = 0.5$.
+# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At the
+# $\gamma$ that we used for the noisy mended network, count the runs that synchronize with a fixed
+# gain, with $\nu = 0.1$ and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # usual_gamma is the recommended γ of about 2. For Rössler, osc.own picks u, v and w.
+    # osc.own leaves out the clock of a periodically forced oscillator. Rössler's has no clock.
     trials, free_states = 30, ah.trajectory(osc, duration, seed).x[:, osc.own]
     far_starts = np.random.default_rng(seed).choice(free_states, (trials, mended.size))
-    mended_xi = usual_gamma * (1 - mended.outer_eigenvalues)
+    mended_xi = mended_gamma * (1 - mended.outer_eigenvalues)
     counts, basins, largest_ms = [], [], []
-    print(f"At γ = {usual_gamma:.3g}, a run succeeds if it ends with E < 0.1 at")
+    print(f"At γ = {mended_gamma:.3g}, a run succeeds if it ends with E < 0.1 at")
     print(f"t = {duration / 4:g}, and its nodes still oscillate. All other runs count as failures.")
 
     def is_in_step(run):
@@ -636,7 +643,7 @@ with controls.solution():
 
     for rate in None, nu, max(nus):
         trial = {"law": law_at(rate), "duration": duration / 4, "interval": duration / 800}
-        ends = [ah.simulate(osc, mended, usual_gamma, start=x, **trial) for x in far_starts]
+        ends = [ah.simulate(osc, mended, mended_gamma, start=x, **trial) for x in far_starts]
         counts.append(together := sum(map(is_in_step, ends)))
         basins.append(binomtest(together, trials).proportion_ci())  # the likely range of the share
         # row_sum is k. It matters only if you switch to a law in which k does not cancel.

@@ -77,6 +77,9 @@ osc
 # ([chapter 4](04_periodic_orbits.ipynb)), so we find those first. An **equilibrium**, which is a
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits.
+#
+# As in chapter 4, the period of an orbit counts its piercings of a section. Here the section is the
+# plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$, each piercing is a peak of $y$.
 
 # %%
 orbits = ah.invariant_sets(osc, max_period)
@@ -107,9 +110,9 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # The grey curve is a typical orbit, seen with $z$ hidden. The equations do not change when all
 # three variables change sign, so each black loop has a twin, drawn in purple, which is the same
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
-# (For this circuit the package puts the section at the peaks of $y$, so a period-2 orbit has two
-# such peaks.) With the equilibrium at the origin, we have five orbits in all. The equations have
-# two more equilibria, at $x \approx \pm 1.9$, but the motion never comes near them.
+# With the equilibrium at the origin, we have five orbits in all. (The equations have two more
+# equilibria, at $x \approx \pm 1.9$. The curves seem to cross those points only because $z$ is
+# hidden. The motion always stays more than 0.1 away from them, so the package leaves them out.)
 #
 # ## Which couplings work?
 #
@@ -278,13 +281,14 @@ check("At the recommended γ, the noisy pair does not burst.", bool(found.gamma 
 # tried. That part of the verdict is firm, since the simulations agree with the curve on which it
 # rests.
 #
-# The border of the stable range is less certain. Longer orbits have already moved it from about 1
-# to about 1.6, and still longer ones could move it again. So we keep well above it, and choose
-# $\gamma$ near 3. A noisy receiver did not burst there.
+# The stable range is less certain. The longer orbits moved its border from about 1 to about 1.6, so
+# we keep well above that, and choose $\gamma$ near 3. Even there, $M$ on the worst orbit is only
+# about $-0.002$. So the circuit is barely stable, and a still longer orbit might make it bubble. A
+# noisy receiver did not burst on a steady link, but chapter 7 showed that drift can cause bursts at
+# such a point.
 #
 # The map answers our other question. At $\gamma = 3$ the circuit is stable up to about $\nu = 0.4$.
-# A faster gain makes it bubble, and above $\nu \approx 1.3$ it no longer synchronizes at all. If
-# the link drifts, test your choice under that drift too, as in [chapter 7](07_drift_bursts.ipynb).
+# A faster gain makes it bubble, and above $\nu \approx 1.3$ it no longer synchronizes at all.
 #
 # ## Exercises
 #

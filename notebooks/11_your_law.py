@@ -80,8 +80,8 @@ law_at, check = edits.law_at, edits.report()
 #
 # The first test needs no oscillator. We let the node's own signal be $h = \sin t$, and hand the law
 # a perfect copy that is twice as strong, $r = 2h$. The law starts with a gain of 1, which is wrong.
-# If it works, its states will settle so that the gain is $1/2$, and the miss that it
-# hands to the oscillator will vanish.
+# If it works, its gain will settle at $1/2$, and the miss that it hands to the oscillator will
+# vanish.
 
 
 # %%
@@ -204,9 +204,9 @@ check(
 # sender, and in [chapter 7](07_drift_bursts.ipynb) the paper's receiver was sometimes captured: its
 # gain collapsed, and it stayed apart for thousands of time units. Is our law captured too?
 #
-# Only a simulation can tell. `ah.compare` runs each law several times on a drifting link. We use
-# the point that the stars mark, $\gamma = 2$ and $\nu = 1.5$, which lies well inside the bubbling
-# regime.
+# Only a simulation can tell. `ah.compare` runs each law 12 times on a drifting link, for 20,000
+# time units each. We use the point that the stars mark, $\gamma = 2$ and $\nu = 1.5$, which lies
+# well inside the bubbling regime.
 
 # %%
 pair, drift = ah.Network.pair(), ah.Drift(amplitude=0.2, period=drift_period)
@@ -236,7 +236,9 @@ check("Our law is never captured.", not fates.captured[0].any())
 #
 # To watch the two laws after a large error, we need not wait for a burst. On a steady link, we
 # start the receiver in step with its sender, but with a tenth of the right gain. Will the gain
-# climb back to 1?
+# climb back to 1? (To arrange this for any law, `gain=0.1` starts the law's states as if they had
+# settled on a link ten times as strong. The package reads the gain as the factor that multiplies
+# $r$ in the input.)
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
@@ -339,30 +341,31 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 #
 # There is a second cost. Under the gradient law, nodes with different $k$ obey different linear
 # equations, so the errors of a network no longer split into independent modes. Each point of the
-# figure holds only for a network whose nodes all have that same $k$. If their $k$ differ, no single
-# $M(\xi)$ applies, and `ah.assess` says so. The paper's law avoids both costs. It is the gradient
-# law with $\eta$ replaced by $1/\langle r^2\rangle_\nu$ (exercise 3 of chapter 1), and that cancels
-# the $k^2$.
+# black curve holds only for a network whose nodes all have that same $k$. If their $k$ differ, no
+# single $M(\xi)$ applies, and `ah.assess` says so. The paper's law avoids both costs. It is the
+# gradient law with $\eta$ replaced by $1/\langle r^2\rangle_\nu$ (exercise 3 of chapter 1), and
+# that cancels the $k^2$.
 #
 # ## What it means
 #
-# If a new law passes tests 1 and 4, its few lines of code are enough to give its master stability
-# function. Its map then tells you which settings are worth trying. But two laws with the same map
-# can behave quite differently after a large error, so you should always simulate as well.
+# If a new law passes test 1, its few lines of code are usually enough to give its master stability
+# function. If it also passes test 4, that one function serves for every network. Its map then tells
+# you which settings are worth trying. But two laws with the same map can behave quite differently
+# after a large error, so you should always simulate as well.
 #
 # Some laws have no map at all. The law of exercise 2 has none because it fails test 1. Zhou and
-# Kurths's law of [chapter 8](08_claims_checked.ipynb) has none because its gains freeze at
-# different values in every run.
+# Kurths's law of [chapter 8](08_claims_checked.ipynb) passes test 1, but has no map either, because
+# its gains freeze at different values in every run.
 # [The page on laws](../docs/laws.md#laws-with-no-master-stability-function) shows how to judge such
 # laws.
 #
 # ## Exercises
 #
-# **1. Predict.** The maps above have a band of forgetting rates in which no coupling is stable. A
-# quick gain cancels part of the miss, and so weakens the push. Now let each node send two signals,
-# $u$ and $v$, and be pushed in both. Then $r$ and $h$ are vectors. There is still only one gain,
-# since both signals travel along the same link. Can that gain still cancel the miss? What becomes
-# of the band?
+# **1. Predict.** In the maps above, no coupling is stable for $\nu$ from about 1.1 to 3.2. This
+# band arises because a fast gain cancels part of the miss, and so weakens the push. Now let each
+# node send two signals, $u$ and $v$, and be pushed in both. Then $r$ and $h$ are vectors. There is
+# still only one gain, since both signals travel along the same link. Can that gain still cancel the
+# miss? What becomes of the band?
 
 # %% tags=["solution"]
 # Solution
@@ -422,9 +425,9 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** The next cell displays the master equation that the package derives for the power
-# ratio. Read δsent as one symbol, the error of `sent`. A name without δ stands for the value in
-# synchrony, so the last two rows are just the law's own equations. Show that this is Eq. 13 of
-# chapter 2 in disguise.
+# ratio. Read δsent as one symbol, the error of `sent`. There is no δreceived, because the sender is
+# not disturbed. A name without δ stands for the value in synchrony, so the last two rows are just
+# the law's own equations. Show that this is Eq. 13 of chapter 2 in disguise.
 
 # %% tags=["hide-input"]
 try:

@@ -38,11 +38,14 @@
 #
 # $$\frac{d}{dt}\ln\sigma = -(2 - \phi)\,e .$$
 #
-# We write the constant as $2 - \phi$ because, near synchrony, this law is the same as the boxed
-# formula of [chapter 6](06_generalized_scheme.ipynb). So it still lags. On a link of strength $A$,
-# the ideal gain is $1/A$, and $\ln\sigma$ has to keep moving at the speed $-d\ln A/dt$. It can do
-# that only if the excess is proportional to this speed. The gain's error is therefore proportional
-# to the first derivative of $\ln A$.
+# Near synchrony, the numerator of $e$ is about $2\sigma r \times \text{miss}$, and $P$ is about
+# $2\sigma^2 q$. So this law says that $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$. That
+# is the boxed formula of [chapter 6](06_generalized_scheme.ipynb), which is why we wrote the
+# constant as $2 - \phi$.
+#
+# This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
+# has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
+# this speed. The gain's error is therefore proportional to the first derivative of $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -193,9 +196,9 @@ def floquet_exponent(orbit, **parameters):
 # %% [markdown]
 # The left panel below shows $M$ against $\kappa$, with all the other parameters as they are in the
 # settings. The two curves come from the package, whose method for orbits is in
-# [`floquet.py`](../adaptsync_helpers/floquet.py). The worst orbit is the worst of those up to
-# period 6, and the circles come from our own function on that orbit. The right panel shows
-# simulations at the two values of $\kappa$ that the vertical lines mark.
+# [`floquet.py`](../adaptsync_helpers/floquet.py). At each $\kappa$ we take the worst of the orbits
+# up to period 6. The circles come from our own `floquet_exponent`, on the same orbit. The right
+# panel shows simulations at the two values of $\kappa$ that the vertical lines mark.
 
 # %%
 orbits, kappas = ah.periodic_orbits(osc, 6), np.linspace(0.02, 0.4, 39)
@@ -208,7 +211,16 @@ pair = ah.Network.pair()
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(kappas, typical.value, color="C0", label="typical orbit")
 left.plot(kappas, worst.value, "--", color="C0", label="worst orbit")
-left.plot(kappas[3::7], plain, "o", color="C0", fillstyle="none", markersize=7, clip_on=False)
+left.plot(
+    kappas[3::7],
+    plain,
+    "o",
+    color="C0",
+    fillstyle="none",
+    markersize=7,
+    clip_on=False,
+    label="by nudging",
+)
 left.axhline(0, color="0.5", linewidth=0.7)
 left.set(xlabel="κ", ylabel="M", xlim=(0, 0.41), title="Too quick a trend makes the law bubble")
 slightly_unlike = {"mismatch": {"a": 1e-4}, "duration": 10_000, "interval": 20, "seed": seed}
@@ -217,12 +229,16 @@ for kappa, regime in (hasty_kappa, "bubbling"), (law.parameters["kappa"], "stabl
     plots.error(right, run, None, color=plots.COLOURS[regime], label=f"κ = {kappa:g}")
     left.axvline(kappa, color=plots.COLOURS[regime], linewidth=1)
 right.set(ylim=(1e-5, 0.1), title="A steady link, with a mismatch of 0.01%")
-fig.legend(loc="outside lower center", ncols=4)
+fig.legend(loc="outside lower center", ncols=5)
 plt.show()
 
 M = ah.msf(osc, gamma, law=law, orbits=orbits).value
 print(f"At the power tracker's own setting, the worst of {len(orbits)} orbits has M = {M:.4f}.")
-check("The two routes agree to within 0.0001.", np.abs(plain - worst.value[3::7]) < 1e-4, show=True)
+check(
+    "The circles match the dashed curve to within 0.0001.",
+    np.abs(plain - worst.value[3::7]) < 1e-4,
+    show=True,
+)
 check("The power tracker does not bubble on these orbits.", M < 0)
 
 # %% [markdown]
@@ -230,11 +246,11 @@ check("The power tracker does not bubble on these orbits.", M < 0)
 # is met on these orbits. [The page on laws](../docs/laws.md#the-result) finds the same for the
 # orbits up to period 8.
 #
-# Now follow the curves to the right. Above $\kappa \approx 0.26$ the worst orbit amplifies errors,
-# while a typical orbit still damps them, so the law bubbles. The right panel shows the effect: at
-# the larger $\kappa$, the error from a tiny mismatch is now and then magnified many times over. So
-# we cannot remove the lag just by learning the trend faster (exercise 2), and that is why the law
-# needs the bend.
+# Now follow the curves to the right. From $\kappa \approx 0.26$ to about 0.4, the worst orbit
+# amplifies errors, while a typical orbit still damps them, so the law bubbles. The right panel
+# shows the effect: at the larger $\kappa$, the error from a tiny mismatch is now and then magnified
+# many times over. So we cannot remove the lag just by learning the trend faster (exercise 2), and
+# that is why the law needs the bend.
 #
 # Nor may $\kappa$ be too small, since $M$ also rises to zero at the left edge. Exercise 3 shows
 # why.
@@ -301,8 +317,8 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 # %% [markdown]
 # Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
 # other two. So the power tracker wins the contest. The figure and the table also show two weak
-# points: it has the highest error during the shaded start, and with noise the robust setting does a
-# little better.
+# points: it has the highest error for the first 200 time units or so, while it learns the trend,
+# and with noise the robust setting does a little better.
 #
 # Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
 # runs, in each of two programs that share no code. It finds the same.
@@ -335,8 +351,9 @@ check("The power tracker loses under a drift of period 100.", fast > 1)
 # somewhere between them.
 #
 # **Predict first.** If you halve the period of the drift, the rival's error doubles. By what factor
-# does the power tracker's error grow? At the period 1,000 it leads by a factor of about seven.
-# Estimate the period at which its lead is gone. Then move the slider to that period.
+# does the power tracker's error grow? At the period 1,000 it leads by a factor of six or seven.
+# Estimate the period at which its lead is gone, and move the slider there. (This figure uses one
+# short run, so its peaks are a little below those of the table.)
 
 
 # %% alt="On the left, the error over time for the rival and the power tracker at the chosen period. On the right, their peaks against the period: the power tracker's falls more steeply, and the curves cross near 400." tags=["hide-input"]
@@ -403,10 +420,11 @@ plots.table(["failures in 16 runs", *entrants], rows)
 # Both settings of the paper's law fail now and then, while the power tracker recovers from these
 # shocks. The power ratio, on which it is built, showed the same advantage in chapter 11.
 #
-# But it has a weakness of its own. In an **outage**, the link suddenly drops to a low strength, and
-# just as suddenly returns 50 time units later. The power tracker's gain climbs to match the weak
-# link, and so is far too high when the link returns. The receiver is then driven off to infinity.
-# The paper's gain often fails to follow so sudden a drop, which here saves it.
+# Two harsher shocks reverse this result. If the power tracker starts with only a hundredth of the
+# right gain, it overshoots on the way up. And in an **outage**, the link suddenly drops to a low
+# strength, and just as suddenly returns 50 time units later. The power tracker's gain climbs to
+# match the weak link, and is far too high when the link returns. In both cases, too high a gain can
+# drive the receiver off to infinity.
 #
 # Such runs are slow to simulate, so we quote the counts from
 # [the page on laws](../docs/laws.md#the-result), which lists more shocks too. Every failure of the
@@ -414,16 +432,16 @@ plots.table(["failures in 16 runs", *entrants], rows)
 #
 # | failures in 24 runs | the rival | the robust setting | the power tracker |
 # |:--|:--|:--|:--|
+# | the gain starts at 0.01 | 1 | 3 | 8 |
 # | an outage to the strength 0.1 | 4 | 8 | 13 |
 # | an outage to the strength 0.01 | 5 | 10 | 22 |
-# | the gain starts at 0.01 | 1 | 3 | 8 |
 #
 # ## What it means
 #
 # A law does well when it holds a good model of what it must follow. The power tracker assumes that
 # the link changes slowly and smoothly. Where that is true, it wins by a wide margin, and with a
-# much weaker coupling, although noise removes most of its lead. When the drift is fast or the link
-# jumps back after an outage, its assumption is false, and it loses.
+# much weaker coupling, although noise removes most of its lead. Under a fast drift or a harsh
+# shock, its assumption is false, and it loses.
 #
 # ## Exercises
 #

@@ -82,9 +82,10 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # is left alone would fall for ever.
 #
 # The right panel adds a mismatch $\delta$, which keeps feeding the error and stops its fall. The
-# error now keeps returning to a rough **floor**, which is shaded, and climbs away from it by
-# chance. With a tenth of the mismatch, the whole curve lies ten times lower. A burst is a climb
-# that gets all the way to the dotted threshold, which none does in so short a run.
+# error now keeps returning to a rough **floor**, which is shaded. Most of its spikes come and go
+# within one stride. But now and then, several in a row build up into a higher climb. With a tenth
+# of the mismatch, the whole curve lies ten times lower. A burst is a climb that gets all the way to
+# the dotted threshold, which none does in so short a run.
 #
 # How likely is a high climb? Let $P(L)$ be the chance that a climb takes $\ln E$ at least the
 # distance $L$ above the floor. To rise by $L_1 + L_2$, the walk must first rise by $L_1$, and from
@@ -160,6 +161,12 @@ def plain_sampler(up, top, steps, per_rung, rng, split=True):
     return np.mean(arrivals[later]), np.mean(shares[later], axis=0)
 
 
+# %% [markdown]
+# We run the ladder twice. With `split=False` we have plain walkers, which are never copied, and
+# otherwise we have the weighted ensemble. The figure shows the share of the time that is spent on
+# each rung.
+
+# %%
 up, top, rng = 0.25, 20, np.random.default_rng(seed)
 waited_rate, waited_shares = plain_sampler(up, top, 2000, 100, rng, split=False)
 sampled_rate, sampled_shares = plain_sampler(up, top, 2000, 100, rng)
@@ -205,11 +212,12 @@ check(
 # change the very rate that we want to measure.
 #
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
-# behave alike. If we split a walker only once its error was high, all its copies would fall back
-# before they had parted. So we must split it *before* it climbs. To find out which walkers are
-# about to climb, we run each one ahead on trial, for about as long as a kick takes to grow. We then
-# return it to its present state, and place it on the rung that its trial reached. A poor forecast
-# wastes work, but the weights keep the answer right.
+# behave alike. If we waited for a walker's error to be high before we split it, the error would
+# fall again in all its copies before their paths had separated. So we must split it *before* it
+# climbs. To find out which walkers are about to climb, we run each one ahead on trial, for about as
+# long as a kick takes to grow. We note the rung that it reaches, and undo the trial. When we then
+# share out the copies, we group the walkers by these forecast rungs, and not by their present ones.
+# A poor forecast wastes work, but the weights keep the answer right.
 #
 # You can read this sampler in [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function
 # `ah.burst_rate` counts bursts where they are common, and turns to the sampler where they are not.
@@ -307,26 +315,25 @@ check(
 # ## A quick estimate for a whole map
 #
 # The sampler takes seconds for one point and one mismatch, and a map has hundreds of points. For
-# the map we use a quicker and rougher method, in three steps.
+# the map we use a quicker and rougher method.
 #
-# **Make one run for all mismatches.** A small error is proportional to the mismatch. So we make one
-# run with a tiny mismatch, $\delta_0 = 10^{-7}$, and record $E/\delta_0$. With any other mismatch
-# $\delta$, the error would be $\delta$ times this record. There would be a burst whenever the
-# record passed the **level** $0.1/\delta$.
+# A small error is proportional to the mismatch, so one run can serve for all mismatches. We make it
+# with a tiny one, $\delta_0 = 10^{-7}$, and record $E/\delta_0$. With any other mismatch $\delta$,
+# the error would be $\delta$ times this record. There would be a burst whenever the record passed
+# the **level** $0.1/\delta$.
 #
-# **Count the peaks above a low level.** We cut the run into 200 windows, and keep the record's peak
-# in each. Call the 21st highest peak the **base**. If the level is below the base, we simply count
-# the peaks that pass it.
-#
-# **Extend the count to a high level.** Exactly 20 peaks pass the base. By the power law, the number
-# that we expect to pass a higher level is
+# We cut the run into 200 windows, and keep the record's peak in each. Call the 21st highest peak
+# the **base**. There are now two cases. A large mismatch puts the level below the base, and we
+# simply count the peaks above the level. A small mismatch puts the level above the base, where
+# there are too few peaks to count. We then use the power law. Since 20 peaks pass the base, the
+# number that we expect to pass the level is
 #
 # $$20\,\Bigl(\frac{\text{base}}{\text{level}}\Bigr)^{\theta}.$$
 #
 # The same 20 peaks give us $\theta$. Each has climbed above the base by
-# $L = \ln(\text{peak}/\text{base})$, and for the distribution $P(L) = e^{-\theta L}$ the mean of
-# $L$ is $1/\theta$. If this estimate of $\theta$ exceeds the limit $\lambda/M$ of any orbit that
-# amplifies errors, we use the smallest such limit instead.
+# $L = \ln(\text{peak}/\text{base})$. For $P(L) = e^{-\theta L}$, the mean climb is $1/\theta$. We
+# also know that $1/\theta \ge M/\lambda$, for any periodic orbit. So for $1/\theta$ we take the
+# mean climb or the largest $M/\lambda$, whichever is greater.
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -394,7 +401,7 @@ plots.table(["γ", law_at.symbol, "mismatch", *header], rows)
 # ## Fig. 3 with the mean time between bursts
 #
 # For a pair, the effective coupling $\xi$ is just $\gamma$. At each forgetting rate, we survey 18
-# values of it across the synchronizing range. The background shows the three regimes, as in
+# values of $\xi$ across the synchronizing range. The background shows the three regimes, as in
 # chapter 5. The solid black line, on which the typical $M$ is zero, is the border of the region
 # that synchronizes.
 
@@ -488,8 +495,10 @@ check(
 # ## Predicting the paper's test
 #
 # In chapter 5, the regime agreed with the paper's test at about nine random points in ten. That
-# test runs a pair for $10^5$ time units with a mismatch of 1%, and calls the point bubbling if it
-# sees a burst. With a rate, we can predict this very experiment. Bursts come independently, so
+# test first runs an identical pair, and calls the point unstable if the error grows. If the error
+# dies out, it runs the pair for $10^5$ time units with a mismatch of 1%, and calls the point
+# bubbling if it sees a burst. With a rate, we can predict this very experiment. Bursts come
+# independently, so
 #
 # $$\text{the chance of at least one burst} = 1 - e^{-\text{rate}\,\times\,\text{duration}} .$$
 #
@@ -512,13 +521,13 @@ test = {"mismatch": {parameter: 0.01}, "threshold": threshold, "duration": durat
 bubbled = ah.classify(osc, gammas, law=law_at(nus), seed=seed + 1, **test).labels == "bubbling"
 
 # %% [markdown]
-# We call a point **decided** if its chance is under 5% or over 95%, and we count the prediction as
-# right if the test then does the likely thing. The unstable points are easy, so the table also
-# gives the score without them. For comparison, the last column scores the simple rule that a point
-# will test as bubbling if its regime is "bubbling".
+# We call a prediction **confident** if its chance is under 5% or over 95%, and we count it as right
+# if the test then does the likely thing. The unstable points are easy, so the table also gives the
+# score without them. For comparison, the last column scores the simple rule that a point will test
+# as bubbling if its regime is "bubbling".
 
 # %% tags=["hide-input"]
-decided, is_right = np.abs(chances - 0.5) > 0.45, (chances > 0.5) == bubbled
+confident, is_right = np.abs(chances - 0.5) > 0.45, (chances > 0.5) == bubbled
 regime_is_right = (regimes == "bubbling") == bubbled
 
 
@@ -527,23 +536,23 @@ def score(outcomes):
     return f"{outcomes.sum()} of {len(outcomes)}{share}"
 
 
-check("At least nine points in ten are decided.", decided.mean() >= 0.9)
+check("At least nine predictions in ten are confident.", confident.mean() >= 0.9)
 check(
-    "The prediction is right at over 97% of the decided points.",
-    lambda: is_right[decided].mean() > 0.97,
-    needs="a decided point",
+    "Over 97% of the confident predictions are right.",
+    lambda: is_right[confident].mean() > 0.97,
+    needs="a confident prediction",
 )
 check(
-    "With the undecided points counted too, the prediction beats the regime alone.",
+    "With all the points counted, the prediction beats the regime alone.",
     is_right.sum() > regime_is_right.sum(),
 )
 plots.table(
-    ["points", "decided", "right, of those decided", "the regime alone is right"],
+    ["points", "confident predictions", "right, of those", "the regime alone is right"],
     [
         (
             name,
-            score(decided[among]),
-            score(is_right[among & decided]),
+            score(confident[among]),
+            score(is_right[among & confident]),
             score(regime_is_right[among]),
         )
         for name, among in (("all", np.full(count, True)), ("that synchronize", synchronizes))
@@ -551,8 +560,8 @@ plots.table(
 )
 
 # %% [markdown]
-# Nearly every point is decided, and at nearly every decided point the prediction is right. The
-# regime alone does much worse, especially among the points that synchronize.
+# Nearly every prediction is confident, and nearly all of those are right. The regime alone does
+# much worse, especially among the points that synchronize.
 # [The page on bursts](../docs/bursts.md#a-rough-rate-at-many-settings) has a test of 3,000 points,
 # with much the same result.
 #

@@ -376,11 +376,12 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 
 # %% [markdown]
 # The synchronizing range is centred near $\gamma = 1$. With a fixed gain, $\delta L$ is
-# $(1 - \gamma)\,\delta h$, so each trip round the loop multiplies an error by a factor that contains
-# $1 - \gamma$. Too weak a coupling leaves the error uncorrected, and too strong a one overcorrects
-# it. A fast gain narrows the range, and by about $\nu = 20$ closes it. A simulation close to the
-# border can go either way, since an error there grows or shrinks only slowly, and our $M$ is itself
-# uncertain by a few hundredths.
+# $(1 - \gamma)\,\delta h$, so at $\gamma = 1$ no error is fed back into the filter. The error that
+# is already in the filter then fades at the filter's own slow rate, $\omega_1 = 0.63$ per ms. Too
+# weak a coupling leaves the error uncorrected, and too strong a one overcorrects it. A fast gain
+# narrows the range, and by about $\nu = 20$ closes it. A simulation close to the border can go
+# either way, since an error there grows or shrinks only slowly, and our $M$ is itself uncertain by
+# a few hundredths.
 #
 # ## The sampled version is a map
 #
@@ -395,8 +396,9 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 #
 # $$\ddot V + (\omega_1 + \omega_2)\,\dot V + \omega_1\omega_2 V = \omega_2 G\,\dot L .$$
 #
-# Let $V_n$ and $L_n$ be the values at tick $n$. Integrate this equation twice, each time by the
-# trapezoid rule. That links three successive ticks, and the terms in $L_{n-1}$ cancel, which leaves
+# Let $V_n$ and $L_n$ be the values at tick $n$. A standard recipe of signal processing, the
+# *bilinear transform*, turns such an equation into a rule for ticks. It is equivalent to
+# integrating by the trapezoid rule, and here it gives
 #
 # $$V_n = C_0\,(L_n - L_{n-2}) + C_1 V_{n-1} + C_2 V_{n-2}.$$
 #
@@ -555,10 +557,11 @@ print(f"The pair {verdict.verdict}.")
 print(f"At γ = {circuit_gamma:g}, the {orbits[worst.worst].label} has M = {worst.value:.2f}.")
 
 # %% [markdown]
-# The cause of the bubbling is not a periodic orbit, but the **origin**, the equilibrium at which
-# both voltages and the current are zero. There $M$ is about 0.5, however strong the coupling
-# (exercise 3 shows why). No law for the gain can change that, since the signal is zero there. The
-# chaotic orbit comes arbitrarily close to the origin, so we expect bursts.
+# The worst of the orbits that we tried is the **origin**, the equilibrium at which both voltages
+# and the current are zero. There $M$ is about 0.5, however strong the coupling (exercise 3 shows
+# why). No law for the gain can change that, because the signal is zero at the origin, and so the
+# gain has nothing to multiply. The chaotic orbit comes arbitrarily close to the origin, so we
+# expect bursts.
 #
 # Let us add a little noise, and watch. We set $\gamma = 4.4$, a value that Cavalcante and
 # colleagues quote. The coupling keeps the gap in $V_2$ smaller than the gap in $V_1$, so the signal
@@ -775,8 +778,9 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 #   $\zeta$. We did not see the three differential equations in print. Ours are Kirchhoff's laws for
 #   the circuit as we described it above. Its units are 23.5 µs, 0.58 V and 0.25 mA. The diodes'
 #   constant $i_0$ is in doubt. It is printed as 22.5 µA, which in these units is 0.09, but with
-#   that value our circuit has no attractor (exercise 4). We use $i_0 = 22.5 \times 10^{-6}$
-#   instead, which gives the two lobes that the supplement describes.
+#   that value our circuit has no attractor (exercise 4). We suspect that the printed number was
+#   already in the circuit's units. So we use $i_0 = 22.5 \times 10^{-6}$, which is 4,000 times
+#   smaller than 0.09, and gives the two lobes that the supplement describes.
 # - **The circuit's bursts.** The abstract of Cavalcante and colleagues says that the largest events
 #   depart from a power law. We took $\gamma = 4.4$ from the caption of their figure of burst sizes,
 #   which we saw only in a news report. We could not check the published slope, nor that the
