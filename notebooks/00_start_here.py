@@ -246,9 +246,10 @@ plt.show()
 # the simulations, the mismatch acts as a steady supply of such disturbances.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. Each loop is unstable, so the sender never settles on one.
-# But it often comes near one, follows it for a few swings, and is thrown off again. The disturbance
-# may shrink while the sender follows one loop, and grow while it follows another.
+# exactly, which we call *loops* for now. The sender never settles on a loop, because the slightest
+# departure from one grows. But it often comes near one, follows it for a few swings, and leaves
+# again. The disturbance may shrink while the sender follows one loop, and grow while it follows
+# another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -323,15 +324,17 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, which leaves the gain fixed. Some laws have no forgetting
-# rate. For such a law, the argument of `law_at` sets a different parameter, and the notebook tells
-# you which.
+# `law_at(None)` switches adaptation off, which leaves the gain fixed. (If you choose a law that has
+# no forgetting rate, `nu` stands for another of its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. If you change
 # the oscillator or the law, this cell rescales the times, coupling strengths and rates to suit it,
 # and shows a notice that lists the new values. It never changes a number that you have edited
-# yourself. With the original settings it does nothing.
+# yourself. With the original settings it does nothing. A few solutions to exercises rescale their
+# own numbers in the same way. They use the factors `edits.tempo` for the oscillator's speed,
+# `law_at.unit` for forgetting rates and `law_at.xi_unit` for couplings. With the original settings
+# all three are 1, so you can leave them out of your own answers.
 #
 # **Checks.** Each chapter tests its main statements as it runs. It shows a few of these checks, and
 # counts them all in a line at its end. A ✓ means that a statement holds. After an edit you may see
@@ -365,7 +368,7 @@ controls.explore(
 # | [10. Your oscillator](10_your_oscillator.ipynb) | Will my oscillator synchronize, and will it bubble? | |
 # | [11. Your law](11_your_law.ipynb) | How do I test a law of my own? | |
 # | [12. A contest](12_contest.ipynb) | Can another law beat the paper's? | |
-# | [13. How rare is rare?](13_how_rare.ipynb) | How often does a burst come? | |
+# | [13. How rare is rare?](13_how_rare.ipynb) | How can we measure bursts that are too rare to wait for? | |
 # | [14. In the laboratory](14_laboratory.ipynb) | Does it carry over to real apparatus? | |
 #
 # ## Notation

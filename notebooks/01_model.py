@@ -279,13 +279,13 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # lower panel.
 #
 # Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The law
-# takes the past values of $h$ as its target. But the push drags $h$ towards $\sigma r$, even when
-# $\sigma$ is wrong. A wrong gain therefore fits the data almost as well as the right one, and the
-# law corrects it only slowly (exercise 1).
+# only chooses $\sigma$ so that $\sigma r$ matches the receiver's own past $h$. But the push drags
+# $h$ towards $\sigma r$, even when $\sigma$ is wrong. A wrong gain therefore fits the data almost
+# as well as the right one, and the law corrects it only slowly (exercise 1).
 #
-# Between its dips, the adaptive run's error has spikes that pass the dotted line at 0.1, and reach
-# about 0.2. These come from the lag, and a slower drift makes them smaller.
-# [Chapter 7](07_drift_bursts.ipynb) shows how to tell them from the bursts of bubbling.
+# Between its dips, the adaptive run's error has spikes of up to 0.2. They pass the dotted line at
+# 0.1, so chapter 0's rule would count them as bursts. But their cause is the lag, and not bubbling.
+# [Chapter 7](07_drift_bursts.ipynb) shows how to tell the two apart.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift
@@ -443,7 +443,7 @@ plots.table(["trial", "settings", "median E, steady link", "median E, drifting l
 # %% tags=["solution"]
 # Solution
 with controls.solution():  # this folds the output away
-    # edits.tempo is 1 here. For a faster oscillator it is larger, and shortens the run.
+    # edits.tempo is the oscillator's speed relative to Rössler's, so here it is 1.
     recovery = ah.simulate(
         osc, pair, gamma, law=law_at(nu), duration=150 / edits.tempo, gain=0.8, seed=seed
     )

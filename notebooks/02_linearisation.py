@@ -212,16 +212,15 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ like a lone oscillator
 # (the paper's Eq. 14).
 #
-# Our form for $\epsilon_i$ contains the factor $\alpha - 1$, so in the mode with $\alpha = 1$ it
-# allows no error in the gains. Yet there can be one. In this mode all the nodes do the same, so let
-# every gain be wrong by the same fraction, while the states are all alike. All the nodes then get
-# the same wrong push, so they stay in step with one another. The disagreement is zero, and Eq. 11
-# gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore it until
-# [chapter 6](06_generalized_scheme.ipynb) changes the law.
+# Eq. 13 leaves out one kind of error, because our form for $\epsilon_i$ is zero at $\alpha = 1$.
+# Suppose that all the nodes are in the same state, but that every gain is wrong by the same
+# fraction. All the nodes then get the same wrong push, so they stay in step with one another. The
+# disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by
+# itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
 #
-# Let $\ell = \beta/W$. By step 1, node $i$ has the gain
+# Return now to a transverse mode, and let $\ell = \beta/W$. By step 1, node $i$ has the gain
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
@@ -231,7 +230,8 @@ plt.show()
 # $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$ is just **the share by which the gain is too
 # low**, and a negative $\ell$ means a gain that is too high.
 #
-# Now compare the equation for $\beta$ with Eq. 8. It shows that $\beta$ is a fading sum too, namely
+# The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
+# $\beta$ has just this form, so $\beta$ is a fading sum too, namely
 # $\beta = -\langle h\bar h\rangle_\nu$. Dividing by $W$ gives
 #
 # $$\ell = -\frac{\langle h\,\bar h\rangle_\nu}{\langle h^2\rangle_\nu}.$$
@@ -298,8 +298,8 @@ def predict(xi, t, x, W, x_bar):
 
 def split_into_modes(run):
     """The error of each transverse mode in a simulation. The axes are mode, time and state."""
-    # The axes of run.x are time, node and state. Subtracting node 0's state from every node
-    # alters only the mode with α = 1, which we drop.
+    # The axes of run.x are time, node and state. It does not hold the undisturbed orbit, so we
+    # measure the errors from node 0. That alters only the mode with α = 1, which we drop.
     offsets = run.x - run.x[:, :1]
     # At each time, offsets = shapes @ x_bars, where x_bars has a row for each mode.
     return np.linalg.solve(shapes, offsets).swapaxes(0, 1)[1:]
@@ -420,12 +420,12 @@ check(
 #
 # The right panel shows the first 100 time units of the nonlinear runs, in which a mode's size is
 # the length of its vector $\bar x$. Each curve is an average of the logarithm of that size over our
-# 48 runs. The two modes with positive $\alpha$ shrink and the other two grow, and the fastest soon
-# makes up nearly all of the error. The dotted lines have the slopes that $M$ predicts. They start
-# at $t = 50$, because $M$ describes only the long run. The growing modes follow them closely, and
-# the ✓ tests their slopes. The shrinking modes follow them only roughly, because so short a stretch
-# gives a noisy slope. We cannot follow those modes for much longer, since they become too small for
-# the computer's precision.
+# 48 runs. The two modes with $M < 0$ shrink and the other two grow, and the fastest soon makes up
+# nearly all of the error. The dotted lines have the slopes that $M$ predicts. They start at
+# $t = 50$, because $M$ describes only the long run. The growing modes follow them closely, and the
+# ✓ tests their slopes. The shrinking modes fluctuate much more, so in this short time they follow
+# their lines only roughly. We cannot follow those modes for much longer, since they become too
+# small for the computer's precision.
 #
 # **Predict first.** The plot below uses a new network, a ring, which has eight nodes to begin with.
 # On the left, ticks on the line $M = 0$ mark the $\xi$ of its transverse modes. On the right is the
@@ -498,10 +498,10 @@ check.always(
 # and write $\xi$ for $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does
 # this, and `ah.master_equation(osc, law)` displays the result.
 #
-# The short cut needs some care in a network. The nodes have different totals $k_i$, so they can
-# share one equation only if $k_i$ cancels from it. It did cancel for the paper's law, and
-# [chapter 11](11_your_law.ipynb) shows a law for which it does not. A new law must also damp an
-# error that all the gains share, as the paper's does.
+# Will the result hold for a network, whose nodes have different totals $k_i$? To find out, give the
+# receiver's link a general strength $k$, and see whether $k$ cancels. It did cancel for the paper's
+# law, and [chapter 11](11_your_law.ipynb) shows a law for which it does not. A new law must also
+# damp an error that all the gains share, as the paper's does.
 #
 # ## Exercises
 #

@@ -199,14 +199,14 @@ plt.show()
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
 # adaptation allows a new kind of error, in which the gain and the node's signal are wrong together,
-# so that the miss stays small. With little miss there is little correction, and this error fades
-# slowly. It is the slowest error that sets $M$.
+# so that the miss stays small. With little miss there is little correction, so this error fades
+# slowly. Since $M$ is the rate of whichever error fades most slowly, $M$ stays close to zero.
 #
-# Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, so the gain
-# is quick to cancel any miss, and we call it a **fast gain**. It does so even when the gain was
-# already right and the miss came from an error in the state. Less of the miss is then left to push
-# the node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of
-# $u$ also sets in only at a stronger coupling, so $\xi^+$ rises too.
+# Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, and so a
+# gain that changes quickly, which we call a **fast gain**. A fast gain shifts to cancel any miss,
+# even one that was caused by an error in the state. Less of the miss is then left to push the node.
+# It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of $u$ also
+# sets in only at a stronger coupling, so $\xi^+$ rises too.
 #
 # ## Fig. 2: many forgetting rates at once
 #
@@ -257,9 +257,10 @@ plt.show()
 # The ratio $s_t$ is the **synchronizability**, with $t$ for "typical". It depends only on the
 # oscillator and its law. The ratio on the right is the **spread**, and depends only on the network.
 #
-# **Predict first.** The slider picks one row of Fig. 2. As you raise $\nu$ from 0.25 to 6, the
-# difference $\xi^+ - \xi^-$ more than triples. Will $s_t$ rise or fall? The $\xi$ axis is
-# logarithmic here, so the width of the dip on the screen shows the ratio $\xi^+/\xi^-$.
+# **Predict first.** The plot below shows $M$ along one horizontal line of Fig. 2, at the $\nu$ of
+# the slider. As you raise $\nu$ from 0.25 to 6, the difference $\xi^+ - \xi^-$ more than triples.
+# Will $s_t$ rise or fall? The $\xi$ axis is logarithmic here, so the width of the dip on the screen
+# shows the ratio $\xi^+/\xi^-$.
 
 
 # %% alt="M against the effective coupling on a logarithmic axis, for the chosen forgetting rate, with the ratio of the ends of the synchronizing range in the title." tags=["hide-input"]
@@ -287,7 +288,7 @@ controls.explore(
 )
 
 # %% [markdown]
-# Here is the same ratio for every row of Fig. 2.
+# Here is the same ratio at all the forgetting rates of Fig. 2.
 
 # %% alt="The synchronizability against the forgetting rate. It falls steeply at first, and then levels off near 5." tags=["hide-input"]
 row_ratios = np.array([ah.synchronizability(plane.ranges(row)) for row in range(len(plane_nu))])
@@ -512,8 +513,8 @@ takes very long to remove. That error keeps disturbing the state, so the next
 spell starts from a higher level than it would with a fixed gain. It takes more
 coupling to make up for this.
 
-The ratio at this tiny ν is close to the 23.5 that the paper gives for a fixed
-gain. So the paper may have computed that number with a tiny ν.""")
+So even the slowest adaptation gives a ratio near the paper's 23.5, and well below
+our value for a fixed gain. The paper may have used a small ν in place of a fixed gain.""")
 
 # %% tags=["hide-input"]
 check.summary()

@@ -142,9 +142,9 @@ check(
 # guess for a time $T$, measure the gap between the end and the start, and let a root finder adjust
 # the start and $T$ until the gap is zero. The start must lie on the section, which fixes one of its
 # coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
-# $v$ and $w$ must each be zero. The root finder is scipy's `root`. It works on the array
-# `unknowns`, which is $(T, v, w)$. Since $u$ is fixed at 0, its slot is free to hold $T$. It
-# returns the solved array as `.x`.
+# $v$ and $w$ must each be zero. The code keeps the unknowns in the array $(T, v, w)$, which is a
+# state with $T$ written over $u$. It hands this array to scipy's root finder `root`, whose result
+# has the solution in its field `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -332,13 +332,21 @@ low, high, home, step = law_at.unit * np.array([0.1, 4, 1, 0.1])
 controls.explore(draw, nu=controls.slider(law_at.label, low, high, home, step=step))
 
 # %% [markdown]
-# At $\nu = 0.5$ there is no cut. By $\nu = 1.2$ the cut has grown so wide that no stable range is
-# left.
+# The table gives the answer.
+
+# %% tags=["hide-input"]
+rates = law_at.unit * np.array([0.5, 1, 1.2])
+found = [ah.stable_ranges(osc, law=law_at(rate), orbits=sets, xi_max=xi_max) for rate in rates]
+plots.table(["law", "stable range of ξ"], zip(map(law_at.describe, rates), found, strict=True))
+
+# %% [markdown]
+# At $\nu = 0.5$ there is no cut, and by $\nu = 1.2$ no stable range is left at all.
 #
-# The orbits take turns at being the worst. You might expect the cut to be made by the period-1
-# orbit, which has the largest $\lambda$. In fact it is made by the period-4 orbit with $T = 23.4$,
-# which has the smallest. So $\lambda$ does not tell us which orbit is the worst, because it
-# describes the oscillator without any coupling.
+# Now return to $\nu = 1$. The black dots in the lower panel mark the worst orbit, and show that the
+# orbits take turns at being the worst as $\xi$ rises. You might expect the cut to be made by the
+# period-1 orbit, which has the largest $\lambda$. In fact it is made by the period-4 orbit with
+# $T = 23.4$, which has the smallest. So $\lambda$ does not tell us which orbit is the worst,
+# because it describes the oscillator without any coupling.
 #
 # ## Fig. 1, complete
 #

@@ -91,10 +91,12 @@ plain_labels
 
 # %% [markdown]
 # The figure shows how each of the three examples responds to the mismatch. The dotted line is the
-# threshold. The second run crosses it in bursts. The third run soon diverges, at the time marked by
-# the cross, so its panel has a much shorter time axis. At other unstable points the run stays
-# finite, and can look like the one in the middle panel. A mismatched run cannot then tell unstable
-# from bubbling, which is why the test begins with identical oscillators.
+# threshold. In the middle panel, $E$ crosses it in bursts. In the right panel, whose time axis is
+# much shorter, the error grows until it is as large as the signal. At the time marked by the cross,
+# the receiver's state then runs off to infinity, too suddenly for the curve to show it. At other
+# unstable points the run stays finite, and can look like the one in the middle panel. A mismatched
+# run cannot then tell unstable from bubbling, which is why the test begins with identical
+# oscillators.
 
 # %% alt="The error of a mismatched pair at three settings. It stays below the threshold at the first, passes it in repeated bursts at the second, and rises far above it at the third." tags=["hide-input"]
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8, 2.7))
@@ -302,11 +304,12 @@ check(
 check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "a finite ratio")
 
 # %% [markdown]
-# Adaptation has a price. With a fixed gain, which is the square on the left edge, $s_t$ is over 30.
-# It falls as the gain gets faster, and levels off near 5. The dashed curve, $s_p$, lies below $s_t$
-# at every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the map meets no
-# blue. For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The paper puts this
-# gap at about 1.2 to 3.2.
+# Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
+# shows. With adaptation it is never that high. It falls as $\nu$ rises from 0.01, the first value
+# of our grid, and levels off near 5. The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It
+# has a gap, at those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from
+# about 1.1 to 3.2, no coupling is stable, even for a pair. The paper puts this gap at about 1.2 to
+# 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -353,8 +356,8 @@ plots.table(
 # while a mismatch keeps feeding it. Think of the equation $\dot y = My + f$, with $M < 0$ and a
 # constant force $f$. Its solution tends to $f/|M|$, which is large if the damping is weak. So a
 # setting in the blue can test as bubbling if $M$ on its worst orbit is only just negative. The
-# opposite mistake is in the second row: where the worst orbit amplifies errors only weakly, $E$ may
-# not reach 0.1 before the run ends.
+# second row has ten points with the opposite mistake. There the worst orbit does amplify errors,
+# but no visit to it was long enough to lift $E$ to 0.1 before the run ended.
 #
 # We can go a step beyond the paper, and predict the size of the error. Call the mismatch $\delta$,
 # so that here $\delta$ is the number 0.01. The receiver has $a(1 + \delta)$ in place of $a$, and
@@ -533,11 +536,11 @@ print(f"and that {bubbles.sum()} of those bubble.")
 check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.sum() / 2)
 
 # %% [markdown]
-# To build a receiver, then, choose a point in the middle of the blue corner, or in the upper part
-# of the blue strip, where it is widest. Then find how well its parts must match the sender's. The
-# predicted $E$ is proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of
-# 1%, it gives 0.1 at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep
-# $E$ below 0.1 you should aim for 0.25%.
+# To build a receiver, then, choose a point in the middle of the blue corner, or midway across the
+# blue strip at a $\nu$ above 5. Then find how well its parts must match the sender's. The predicted
+# $E$ is proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, it
+# gives 0.1 at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep $E$
+# below 0.1 you should aim for 0.25%.
 #
 # ## Exercises
 #

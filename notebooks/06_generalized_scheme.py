@@ -69,11 +69,11 @@ pair = ah.Network.pair()
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
 #
-# This holds for any $Q$, as long as the errors are small. For $\phi < 2$ the gain moves in the
-# direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$ the gain learns
-# twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The memory matters too,
-# because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So **the speed of
-# learning is roughly proportional to $(2 - \phi)\,\nu$**.
+# This holds for small errors, and for any $Q$ that grows no faster than $z^2$. For $\phi < 2$ the
+# gain moves in the direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$
+# the gain learns twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The
+# memory matters too, because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So
+# **the speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
 #
 # To choose a law of this family, we pass `nu` and `phi` straight after the coupling, as in
 # `ah.simulate(osc, pair, gamma, nu, phi)`. That is why this chapter's settings have no `law =`
@@ -355,14 +355,13 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 #
 # Now follow those two panels towards $\phi = 2$. The band between the solid lines moves down and
 # grows taller. On this logarithmic axis, a taller band means a larger synchronizability
-# $s_t = \xi^+/\xi^-$. Our curves stop at $\phi = 1.98$, where $s_t$ is about twice as large as at
-# $\phi = 1$. At $\phi = 2$ itself, the paper finds the even larger ratio of a fixed gain, so that
-# value looks best of all. The next section examines it.
+# $s_t = \xi^+/\xi^-$. Our curves stop at $\phi = 1.98$, and by then $s_t$ has more than doubled
+# from its value at $\phi = 1$. From the solid lines alone, it seems that we should take $\phi$ as
+# close to 2 as we can.
 #
-# The colours hold a warning, however. In these two panels, every coupling near $\phi = 2$ that
-# synchronizes also bubbles, although the gain learns as slowly there as in the left panel. So the
-# speed of learning is not all that matters. A short memory also lets $q$ change within each swing,
-# and that does harm of its own.
+# The colours say otherwise. Near $\phi = 2$ these two panels have no blue, so every coupling that
+# synchronizes also bubbles. A gain that learns very slowly can thus behave quite differently from a
+# fixed gain, if its memory is short. Exercise 4 gives an example of how.
 #
 # ## What happens at φ = 2
 #
@@ -380,7 +379,8 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 #
 # Since $\ln W$ stays bounded, its rate of change averages to zero. Hence $\lambda_0 = \nu$ exactly,
 # and no choice of $\nu$ meets the condition. The boxed formula says the same thing more simply: at
-# $\phi = 2$ the speed of learning is zero, so a wrong gain stays wrong.
+# $\phi = 2$ the speed of learning is zero. For our parabola, which is then $Q = z^2$, the gain
+# never moves at all.
 
 # %% tags=["hide-input"]
 record = {"duration": 2000 / edits.tempo, "interval": 0.05 / edits.tempo, "seed": seed}
@@ -396,10 +396,10 @@ check.always(
 check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) == [])
 
 # %% [markdown]
-# Now we can see why the paper finds the synchronizing range of a fixed gain at $\phi = 2$: the gain
-# *is* fixed. But that range is of use only if the gain starts exactly right. An error in the gain
-# neither grows nor fades, so throughout that range $M$ is zero, and not negative. This law does not
-# adapt at all.
+# The paper also reports that at exactly $\phi = 2$, the synchronizing range is that of a fixed
+# gain. Now we can see why: the gain *is* fixed. But that range is of use only if the gain starts
+# exactly right. An error in the gain neither grows nor fades, so throughout that range $M$ is zero,
+# and not negative.
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
 # miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
@@ -422,10 +422,10 @@ check(
 # %% [markdown]
 # ## The price of a larger ratio
 #
-# So we keep $\phi$ below 2. Raising it towards 2 gives a larger $s_t$, but only by making the gain
-# learn more slowly. To see the price, we go back to our pair, with $\nu = 0.3$, and let its link
-# drift by 20% as in chapter 1. A gain that lags is always a little wrong. We measure the share by
-# which it differs from the ideal gain $1/A(t)$, and average the size of that share over the run.
+# So we keep $\phi$ below 2. Raising it can give a larger $s_t$, but only by making the gain learn
+# more slowly. To see the price, we go back to our pair, with $\nu = 0.3$, and let its link drift by
+# 20% as in chapter 1. A gain that lags is always a little wrong. We measure the share by which it
+# differs from the ideal gain $1/A(t)$, and average the size of that share over the run.
 
 # %%
 drift = ah.Drift(amplitude=0.2, period=period)
@@ -600,12 +600,12 @@ with controls.solution():
 With our settings and ν = 0.1, the pair synchronizes below φ = 2 and not above it,
 as you would expect. With ν = 2 it is the other way round.
 
-The law assumes that too high a gain makes σr overshoot the receiver's signal, so
-that r × miss is positive. But the push moves that signal too, and at some moments
-the signal overshoots σr instead. With a short memory, q changes within each swing,
-and dividing by it gives those moments so much weight that r × miss / q is negative
-on average. A law with φ just below 2 then raises a gain that is already too high,
-and one with φ just above 2 lowers it.
+Suppose that the gain is too high. The law assumes that σr is then larger in size
+than the receiver's signal, so that r × miss is positive. But the push moves that
+signal too, and at some moments r × miss is negative. With a short memory, q tends
+to be small at just those moments. Dividing by q then lets them outweigh the rest,
+so a law with φ just below 2 raises the gain further. One with φ just above 2
+steps the other way, and so happens to correct it.
 
 This is of little use, because at ν = 2 and φ = 2.02 every coupling that
 synchronizes also bubbles.""")

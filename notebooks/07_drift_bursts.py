@@ -99,10 +99,11 @@ starts = above[np.diff(above, prepend=-np.inf) > lull]
 
 # %% [markdown]
 # The package does the same in `ah.find_bursts`, which you can read in
-# [`bursts.py`](../adaptsync_helpers/bursts.py). The figure shows the whole run, and then the
-# receiver's path during two short stretches of it. Stretch (a) is the 16 swings that lead up to the
-# largest error, and stretch (b) is 64 calm swings. The two bands mark where they lie, and are drawn
-# much too wide so that you can see them.
+# [`bursts.py`](../adaptsync_helpers/bursts.py). The upper panel of the figure shows the whole run,
+# by its largest $E$ in every 100 time units or so. Under it is the receiver's path during two short
+# stretches of it. Stretch (a) is the 16 swings that lead up to the largest error, and stretch (b)
+# is 64 calm swings. The two bands mark where they lie, and are drawn much too wide so that you can
+# see them.
 
 # %% alt="The error over a long run, with rare spikes. As the largest grows, the receiver retraces one closed curve. Between bursts it covers the attractor." tags=["hide-input", "paper:figure4"]
 if len(starts):
@@ -191,10 +192,10 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each, we take
-# the sender's last eight piercings of the section before the burst starts. We compare them with
-# eight successive piercings of each periodic orbit of [chapter 4](04_periodic_orbits.ipynb), and
-# call the orbit that matches best the *nearest*. For comparison, we do the same at evenly spaced
-# moments, whatever the error is doing.
+# the sender's last eight piercings of the section before the burst starts. We then go round each
+# periodic orbit of [chapter 4](04_periodic_orbits.ipynb), lap after lap, and look for eight
+# piercings in a row that match the sender's. The orbit with the closest match is the *nearest*. For
+# comparison, we do the same at evenly spaced moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -253,8 +254,9 @@ check(
 )
 
 # %% [markdown]
-# At ordinary moments, the worst orbit is the nearest only about a quarter of the time. Before a
-# burst, it is the nearest almost every time. It is the only one of the seven whose $M$ is positive.
+# At ordinary moments, the worst orbit is the nearest only about a quarter of the time. Yet it is
+# the one that the sender follows before a burst. It is also the only one of the seven whose $M$ is
+# positive.
 #
 # ## A smaller mismatch makes bursts rarer
 #
@@ -269,10 +271,10 @@ check(
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
 #
 # A power law is a straight line on logarithmic axes. To look for it, we count bursts at four sizes
-# of mismatch, with more runs where bursts are rare. A new burst cannot start during an old one, so
-# we divide each count by the rest of the time, which the package calls the `exposure`. `Parallel`
-# and `delayed`, from the library joblib, share the runs among the processor's cores. So
-# `many_runs`, below, returns the same as `[run_at(point, n) for n in range(count)]`, only faster.
+# of mismatch, with more runs where bursts are rare. To get a rate, we divide each count by the time
+# spent outside bursts, which the package calls the `exposure`. `Parallel` and `delayed`, from the
+# library joblib, share the runs among the processor's cores. So `many_runs`, below, returns the
+# same as `[run_at(point, n) for n in range(count)]`, only faster.
 
 
 # %%
@@ -337,8 +339,8 @@ check(
 #
 # $$A(t) = 1 + 0.2\sin(2\pi t/1000). \tag{23}$$
 #
-# The right gain is $\sigma = 1/A$. As chapter 1 showed, an adaptive gain always runs a little
-# behind that value, and we call this the lag. We measure it by $\ell = 1 - \sigma A$, the share by
+# The right gain is $\sigma = 1/A$. As chapter 1 showed, an adaptive gain lags a little behind that
+# value. We now look at the error that this lag causes, $\ell = 1 - \sigma A$, which is the share by
 # which the gain is too low. Here it is at the stable point.
 
 # %%
@@ -352,7 +354,7 @@ fig, axes = plt.subplots(3, sharex=True, figsize=(8, 4))
 for ax, values, name, colour in zip(
     axes,
     [drift(stable_run.t), low, stable_run.error],
-    ["link A", "lag ℓ", "error E"],
+    ["link A", "gain's error ℓ", "error E"],
     ["0.5", "C2", "k"],
     strict=True,
 ):
@@ -492,7 +494,8 @@ check("Capture does happen.", captured.any())
 
 # %% [markdown]
 # Each long dark bar is a capture, and some last for tens of periods of the drift. To show what the
-# receiver is doing, the next figure magnifies the start of the longest capture.
+# receiver is doing, the next figure magnifies the start of the longest capture. Its dots are more
+# than a swing apart, so they show only the size of each signal.
 
 # %% alt="At the start of a capture the receiver's signal shrinks almost to zero while the sender's goes on, and the gain falls with it." tags=["hide-input"]
 if captured.any():
@@ -504,13 +507,13 @@ if captured.any():
     shown = np.abs(lost.t - onset - period / 2) < 1.5 * period
     fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.8))
     for node, name, colour in (0, "sender", "0.3"), (1, "receiver", "C1"):
-        top.plot(lost.t[shown], osc.H(lost.x[shown, node]), ".-", color=colour, lw=0.4, label=name)
+        top.plot(lost.t[shown], osc.H(lost.x[shown, node]), ".", color=colour, label=name)
     top.set(
         ylabel="signal h", title=f"The start of a capture, sampled every {interval:g} time units"
     )
     bottom.plot(lost.t[shown], gain[shown], color="C2", linewidth=1)
     bottom.axhline(0, color="0.5", linewidth=0.7)
-    bottom.set(xlabel="t", ylabel="σA = 1 − ℓ")
+    bottom.set(xlabel="t", ylabel="gain / ideal gain")
     fig.legend(loc="outside right upper")
     plt.show()
     apart = (lost.t > onset) & (lost.t < onset + longest[number])
@@ -707,9 +710,8 @@ with controls.solution():
 # %% [markdown]
 # **4. Edit.** Chaos soon forgets its past, so bursts should come at random, like the clicks of a
 # Geiger counter. The waits between them should then have an exponential distribution. Test this
-# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. A wait begins when
-# $E$ last falls below the threshold, and ends when the next burst starts. Every wait is thus at
-# least as long as the lull, so subtract that first.
+# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. Each of these
+# includes the lull of 100 time units that ends a burst, so subtract that first.
 
 # %% tags=["solution"]
 # Solution

@@ -106,7 +106,7 @@ def typical_ratios(nu, phi, seeds):
 #
 # The paper's first claim is that adapting the gain keeps the nodes in step while a link drifts. We
 # run a sender and a receiver with and without adaptation, and we confirm the claim if adaptation
-# makes the median of the synchronization error $E$ at least five times as small.
+# cuts the median of the synchronization error $E$ to a fifth or less.
 #
 # Its central claim is that one function, $M(\xi)$, predicts what small errors do on any network. We
 # test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. Its transverse modes then
@@ -166,7 +166,7 @@ ours = "on a ring of 6, " + rates_in_words(
 )
 claim(
     "One function M(ξ) decides for any network",
-    "Sec. III A, Eq. 13: a network synchronizes if M < 0 at ξ = γ(1 − α) for each of its modes.",
+    "Sec. III A, Eq. 13: a network synchronizes if M < 0 at ξ = γ(1 − α) for each of its transverse modes.",
     ours,
     2,
     grows.any() and is_within_error(growth, modes.value[grows], modes.stderr[grows]),
@@ -259,7 +259,7 @@ best_p, (nu_p, phi_p) = np.nanmax(ratios_p), settings[np.nanargmax(ratios_p)]
 claim(
     "In this example, adaptation lowers $s_t$",
     "Sec. IV: for this oscillator, $s_t$ is always lower with adaptation than without.",
-    f"the largest of nine settings gives {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
+    f"over nine settings, $s_t$ is at most {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
     5,
     best_t.mean() < s_t.mean(),
 )
@@ -439,10 +439,10 @@ results()
 # $\phi$ from 0.5 to 1.5, and ask that $\xi^+$ fall by less than 10% at $\nu = 0.1$, and by more
 # than 30% at $\nu = 6$.
 #
-# The paper makes two more claims about the special value $\phi = 2$. It finds that an error in the
-# gain then grows at the rate $\lambda_0 - \nu$, where $\lambda_0$ is the time average of
-# $h^2/\langle h^2\rangle_\nu$. The first claim is that a large enough $\nu$ makes this rate
-# negative. That needs $\lambda_0 < \nu$, so we measure $\lambda_0/\nu$.
+# At the special value $\phi = 2$, an error in the gain grows at the rate $\lambda_0 - \nu$, where
+# $\lambda_0$ is the time average of $h^2/W$. The paper makes two claims about this case. The first
+# is that a large enough $\nu$ makes this rate negative. That needs $\lambda_0 < \nu$, so we measure
+# $\lambda_0/\nu$.
 #
 # The second claim is that at $\phi = 2$ the synchronizing range is the same as without adaptation.
 # So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well.
@@ -466,7 +466,7 @@ claim(
 run = ah.simulate(osc, pair, 2, 0.3, duration=5000, interval=0.05, seed=seed)
 share = np.mean(osc.H(run.x[:, 0]) ** 2 / run.q[:, 1]) / 0.3
 claim(
-    "At φ = 2 the gain's error decays if ν > λ₀",
+    "At φ = 2, a large enough ν makes the gain's error decay",
     "Sec. III B, after Eq. 17: the gain's error has the exponent λ₀ − ν, which a large enough ν makes negative.",
     f"λ₀ = ν for every ν, so the exponent is zero (at ν = 0.3 we measure λ₀ / ν = {share:.3f})",
     6,
@@ -496,11 +496,11 @@ results()
 # orbit.
 #
 # In Fig. 4 the bursts are set off by a mismatch of 0.1%, and we make four long runs with that
-# mismatch. The paper shows $E$ staying below 0.05 between bursts. We confirm this if $E$ is below
-# 0.05 for over 95% of the time in the four runs together, bursts included. The paper also shows a
-# burst growing while the sender follows an orbit of period 4. We find the orbit that is nearest to
-# the sender just before each burst, and ask that it be the same period-4 orbit for over 80% of
-# them.
+# mismatch. The paper shows $E$ staying below 0.05 between bursts. Bursts take up so little time
+# that we need not cut them out, and we confirm this claim if $E$ is below 0.05 for over 95% of the
+# time. The paper also shows a burst growing while the sender follows an orbit of period 4. We find
+# the orbit that is nearest to the sender just before each burst, and ask that it be the same
+# period-4 orbit for over 80% of them.
 
 # %% tags=["hide-input"]
 for figure, point in (4, (5, 2.5)), (6, (2, 1)):
@@ -608,20 +608,21 @@ results()
 #
 # Once the nodes are in step, $\Delta$ is zero, and the gains *freeze* wherever they happen to be.
 #
-# We take the paper's claim to mean that we can predict, before any simulation, whether small errors
-# will die out. For this law we cannot, because that depends on the final gains, which differ from
-# run to run.
+# Whether small errors die out depends on those final gains, which differ from run to run. So the
+# analysis cannot be applied in advance. At best the claim is refined, with the extra condition that
+# we must first know the final gains.
 #
-# We can still analyse the network after its gains have frozen. We simulate the law on a ring of six
-# nodes, and keep the final gains $\sigma_i$. If the signals now have the small errors $\delta h_j$,
-# then the push on node $i$ is $-\Gamma\,(B\,\delta h)_i$, with the matrix
+# To test that, we simulate the law on a ring of six nodes, and keep the final gains $\sigma_i$. If
+# the signals now have the small errors $\delta h_j$, then the push on node $i$ is
+# $-\Gamma\,(B\,\delta h)_i$, with the matrix
 #
 # $$B = \gamma\,\mathrm{diag}(\sigma_i)\,\bigl[\mathrm{diag}(k_i) - A\bigr].$$
 #
-# For a mode of chapter 2 with a fixed gain, the push was $-\Gamma\,\xi\,\bar h$. So each eigenvalue
-# of $B$ plays the part of $\xi$ for one mode. One of them is zero, and belongs to the mode in which
-# all nodes move alike. We look up the others on chapter 3's curve for a fixed gain. If every $M$ is
-# negative and the simulated error dies out, we call the claim refined.
+# If the errors form an eigenvector of $B$ with the eigenvalue $\xi$, this push is
+# $-\Gamma\,\xi\,\delta h_i$, just as for a mode of chapter 2 with a fixed gain. So the eigenvectors
+# of $B$ are now the modes, and its eigenvalues are their $\xi$. One of them is zero, and belongs to
+# the mode in which all nodes move alike. We look up the others on chapter 3's curve for a fixed
+# gain. If every $M$ is negative and the simulated error dies out, we call the claim refined.
 
 # %% tags=["hide-input"]
 cited = ah.laws.zhou_kurths(0.05)
@@ -665,8 +666,9 @@ results()
 #
 # On the ring of six, we let each node send both $u$ and $v$ to its neighbours, and we push both its
 # $u$ and its $v$. We take $\gamma = 3.5$ and $\nu = 0.3$. As in the first section, we separate the
-# error into its modes. We confirm the claim if each mode fades at the rate $M$ that the new curve
-# gives for it, to within four standard errors.
+# error into its modes. This time they all fade, and slowly enough that we can follow them for 450
+# time units. We confirm the claim if each mode fades at the rate $M$ that the new curve gives for
+# it, to within four standard errors.
 
 # %% tags=["hide-input"]
 both = osc.replace(output=("u", "v"), drive=("u", "v"))
@@ -751,7 +753,7 @@ plots.table(header, rows)
 # says 8b. In the same way, Appendix I says that it linearises Eqs. 8a and 15, where it means Eqs.
 # 8b and 15. [Chapter 6](06_generalized_scheme.ipynb) builds Eq. 15, under "A family of laws".
 #
-# **The receiver's miss (Eq. 21b).** The paper prints
+# **The receiver's miss (Eq. 21).** The paper prints
 #
 # $$\sigma A\, H(x_2) - H(x_1),$$
 #

@@ -135,9 +135,10 @@ plots.table(
 )
 
 # %% [markdown]
-# The spread is about 13. That fits under $s_t$, which is about 25 (good to 5%, as in chapter 3), so
-# the club synchronizes for $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which
-# is about 9, so at every such $\gamma$ some mode is left in the bubbling regime.
+# The spread is about 13. That fits under $s_t$, which is about 26, so the club synchronizes for
+# $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which is about 9, so at every
+# such $\gamma$ some mode is left in the bubbling regime. (Like chapter 3's 24.9, this $s_t$ is good
+# to about 5%.)
 #
 # The function `ah.assess` does this whole calculation in one call, and it also copes with one-way
 # links. It also recommends a $\gamma$. If some values of $\gamma$ make every mode stable, it takes
@@ -301,7 +302,8 @@ controls.explore(
 #
 # The weakest mode lies well apart from the others, so it is the one to work on. A mode is an
 # eigenvector, with one entry for each node, and so we can draw it on the network. When this mode
-# grows, the purple nodes move one way and the green nodes move the other.
+# grows, the purple nodes move one way and the green nodes move the other. The colour scale is
+# stretched near zero, so that small entries show.
 #
 # We can compare this picture with history. The club later split into two factions after a quarrel,
 # and Zachary recorded the side that each member took. The instructor's faction is drawn as squares,
@@ -337,9 +339,9 @@ check(
 # little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark green.
 # These five reach the rest of the club only through node 0, and they are the most to blame.
 #
-# This suggests a cure. We link the two nodes at opposite extremes of the weakest mode, find the
-# weakest mode of the new network, and repeat. Each new link gets the mean strength of the existing
-# links, which here is 1.
+# This suggests a cure. We link the node with the highest entry to the node with the lowest, find
+# the weakest mode of the new network, and repeat. Each new link gets the mean strength of the
+# existing links, which here is 1.
 
 # %%
 mended = net
@@ -375,7 +377,13 @@ plots.table(
 # node a tiny random kick at each step. We run the original network and the mended one, each at its
 # own recommended $\gamma$.
 
+
 # %% alt="The error of the noisy network over a long run. The original network has spikes that pass 0.1, and the mended one stays level near 0.01." tags=["hide-input"]
+def attractor_states(length):
+    """The states of a lone oscillator, without the clock that a forced one carries."""
+    return ah.trajectory(osc, length, seed).x[:, osc.own]
+
+
 extent = ah.attractor(osc).extent
 noise = {osc.states[j]: 4e-5 * extent[j] * edits.tempo**0.5 for j in osc.own}
 mended_gamma = centred(1 - mended.outer_eigenvalues.real, xi_typical)
@@ -476,9 +484,9 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 # The modes change too. They are now the eigenvectors of the **Laplacian**, the matrix that has the
 # totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. One of its eigenvalues is zero. That belongs
 # to the mode in which all nodes move alike, and we drop it. Each of the others takes the place of
-# $1 - \alpha$, so the spread is the largest of them divided by the smallest. The oscillator has no
-# gain to adapt, so $M(\xi)$ is chapter 3's curve for a fixed gain. Let us give the original club
-# this coupling.
+# $1 - \alpha$, so the spread is the largest of them divided by the smallest. Nothing adapts, so
+# $M(\xi)$ is chapter 3's curve for no adaptation, whose $s_t$ is about 33. Let us give the original
+# club this coupling.
 
 # %%
 diffusive = ah.laws.diffusive()
@@ -521,14 +529,15 @@ else:
     print("There are too many nodes to find all the eigenvalues for this figure.")
 
 # %% [markdown]
-# The club's Laplacian has eigenvalues from 0.47 to 18, so its spread is 39. That is more than a
-# fixed gain's $s_t$ of about 33, so the modes reach just into the grey at both ends. The hubs are
-# the cause. In each of the two strongest modes, one hub moves against its many neighbours.
+# The club's Laplacian has eigenvalues from 0.47 to 18, so its spread is 39. That is more than 33,
+# so the modes reach just into the grey at both ends. The hubs are the cause, because a hub with $k$
+# links gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). The two lines on the far
+# right are those of the club's two hubs.
 #
 # This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
-# any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A fixed
-# gain of $1/k$ would do that too, if each node knew its $k$. The paper's law finds that gain by
-# itself, and follows it as links drift.
+# any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A node that
+# knew its $k$ could simply divide by it. The paper's law finds $1/k$ without being told, and
+# follows it as links drift.
 #
 # ## What it means
 #
@@ -594,8 +603,8 @@ with controls.solution():
         lowest = ring_m.value.max(axis=1).min()
         print(f"A ring of {size}, at its best γ, has a largest M of {lowest:+.3f}.")
     print("A ring synchronizes if that is negative, which with our settings holds up to 8 nodes.")
-    print("In a longer ring, the ξ of the mode n = 1 is more nearly imaginary, and an")
-    print("imaginary ξ rotates an error without damping it.")
+    print("The mode n = 1 is a wave that travels round the ring. Only the real part of its ξ")
+    print("opposes the wave, and in a longer ring that part is a smaller share of ξ.")
 
 # %% [markdown]
 # **3. Derive.** A star has one hub, joined by two-way links to $N - 1$ other nodes that have no other
@@ -622,15 +631,14 @@ with controls.solution():
 # **4. Edit.** The **basin** of synchrony is the set of starting states from which the network
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
-# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At the
-# $\gamma$ that we used for the noisy mended network, count the runs that synchronize with a fixed
-# gain, with $\nu = 0.1$ and with $\nu = 0.5$.
+# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At its
+# recommended $\gamma$ of about 2.4, which is in `mended_gamma`, count the runs that synchronize
+# with a fixed gain, with $\nu = 0.1$ and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # osc.own leaves out the clock of a periodically forced oscillator. Rössler's has no clock.
-    trials, free_states = 30, ah.trajectory(osc, duration, seed).x[:, osc.own]
+    trials, free_states = 30, attractor_states(duration)  # points of the attractor, one to a row
     far_starts = np.random.default_rng(seed).choice(free_states, (trials, mended.size))
     mended_xi = mended_gamma * (1 - mended.outer_eigenvalues)
     counts, basins, largest_ms = [], [], []
@@ -657,7 +665,8 @@ with controls.solution():
     print("With the chapter's settings, a slow gain does as well as a fixed one in these runs.")
     print("With the fastest gain some runs fail, though small errors still die out. While apart,")
     print("a node learns little about its k from what it hears, and its gain strays far from 1/k.")
-    print("The shares hold for these starts and this length of run: some runs synchronize later.")
+    print("Some of those runs would synchronize later. So a fast gain at least delays synchrony,")
+    print("and it would take much longer runs to show whether it also shrinks the basin.")
     check("Small errors die out under all three laws.", np.array(largest_ms) < 0)
     check("The slow gain's interval overlaps the fixed gain's.", basins[1].high > basins[0].low)
     check(
@@ -709,9 +718,9 @@ def report(network):
 def draw_run(fig, verdict):
     network, gamma = verdict.network, verdict.gamma or law_at.xi_unit
     # Every node is displaced, since two that hear nothing would otherwise stay equal for ever.
-    free = ah.trajectory(osc, duration / 20, seed).x
+    free = attractor_states(duration / 20)
     offsets = np.random.default_rng(seed).standard_normal((network.size, len(osc.own)))
-    states = free[-1, osc.own] + 1e-6 * free[:, osc.own].std(axis=0) * offsets
+    states = free[-1] + 1e-6 * free.std(axis=0) * offsets
     options = {"law": law_at(nu), "duration": duration, "interval": duration / 200}
     run = ah.simulate(osc, network, gamma, start=states, **options)
     fig.set_size_inches(7, 2.9)

@@ -110,9 +110,8 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # The grey curve is a typical orbit, seen with $z$ hidden. The equations do not change when all
 # three variables change sign, so each black loop has a twin, drawn in purple, which is the same
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
-# With the equilibrium at the origin, we have five orbits in all. (The equations have two more
-# equilibria, at $x \approx \pm 1.9$. The curves seem to cross those points only because $z$ is
-# hidden. The motion always stays more than 0.1 away from them, so the package leaves them out.)
+# With the equilibrium at the origin, we have five orbits in all. (The equations have other
+# equilibria too, but those lie off the attractor, so the package leaves them out.)
 #
 # ## Which couplings work?
 #
@@ -186,8 +185,9 @@ fig.legend(loc="outside lower center", ncols=3)
 plt.show()
 
 # %% [markdown]
-# The worst of the 37 orbits stays above the typical $M$, as it should. It also crosses zero later,
-# so the stable range begins near $\xi = 1.6$, and not near 1. From here on we use the longer list.
+# The search now finds 37 orbits. On the worst of them, $M$ stays above the typical $M$, as it
+# should. That curve also crosses zero later, so the stable range begins near $\xi = 1.6$, and not
+# near 1. From here on we use the longer list.
 #
 # ## How fast may the gain adapt?
 #
@@ -288,7 +288,7 @@ check("At the recommended γ, the noisy pair does not burst.", bool(found.gamma 
 # such a point.
 #
 # The map answers our other question. At $\gamma = 3$ the circuit is stable up to about $\nu = 0.4$.
-# A faster gain makes it bubble, and above $\nu \approx 1.3$ it no longer synchronizes at all.
+# At the same $\gamma$, a faster gain makes it bubble, and above $\nu \approx 1.3$ it is unstable.
 #
 # ## Exercises
 #

@@ -4,7 +4,7 @@
 # Suppose that you are building a receiver, and you have an idea of your own for setting its gain.
 # Will it work? In this chapter we write such a law in four lines, and put it through four tests:
 #
-# 1. Does it find the right gain when the signal is perfect?
+# 1. Does it leave the oscillator alone when the signal is perfect?
 # 2. Where does it synchronize, and where does it bubble?
 # 3. Does it recover from a large error?
 # 4. Does it work at a node with many links as well as at a node with one?
@@ -110,7 +110,8 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 # run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain. A law must pass
 # this test before the next one makes sense. If it still handed some input to the oscillator on a
 # perfect signal, it would keep pushing the receiver off the sender's orbit, and there would be no
-# synchronous solution to study.
+# synchronous solution to study. This test also covers chapter 2's condition that an error shared by
+# all the gains must die out, because nodes that are in step hear a perfect signal.
 #
 # ## Test 2: small errors
 #
@@ -236,9 +237,11 @@ check("Our law is never captured.", not fates.captured[0].any())
 #
 # To watch the two laws after a large error, we need not wait for a burst. On a steady link, we
 # start the receiver in step with its sender, but with a tenth of the right gain. Will the gain
-# climb back to 1? (To arrange this for any law, `gain=0.1` starts the law's states as if they had
-# settled on a link ten times as strong. The package reads the gain as the factor that multiplies
-# $r$ in the input.)
+# climb back to 1?
+#
+# Our function never returns $\sigma$, so the package has to infer it. It takes the gain to be the
+# factor that multiplies $r$ in the input. For `gain=0.1`, it starts the law's states at the values
+# for which that factor is 0.1.
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
@@ -264,7 +267,8 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 
 # %% [markdown]
 # Each curve is one run. Under our law, every gain climbs back to 1. Under the paper's law, many
-# gains end near zero.
+# gains start to climb, but then collapse and end near zero. Some turn negative on the way, because
+# $\langle rh\rangle_\nu$ is negative while the receiver swings against the sender.
 #
 # Chapter 7 explained why a collapsed gain stays small. With a small gain the miss $\sigma r - h$ is
 # close to $-h$, which acts like friction, so the receiver's signal becomes faint. The law then fits
@@ -361,11 +365,11 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 #
 # ## Exercises
 #
-# **1. Predict.** In the maps above, no coupling is stable for $\nu$ from about 1.1 to 3.2. This
-# band arises because a fast gain cancels part of the miss, and so weakens the push. Now let each
-# node send two signals, $u$ and $v$, and be pushed in both. Then $r$ and $h$ are vectors. There is
-# still only one gain, since both signals travel along the same link. Can that gain still cancel the
-# miss? What becomes of the band?
+# **1. Predict.** With one signal, the gain $\sigma = h/r$ would make the miss zero. So a fast gain
+# can cancel nearly all of the miss, and leave little push. Now let each node send two signals, $u$
+# and $v$, and be pushed in both. Then $r$ and $h$ are vectors. There is still only one gain, since
+# both signals travel along the same link. Can any value of $\sigma$ now make the miss zero? In the
+# maps above, no coupling is stable for $\nu$ from about 1.1 to 3.2. What becomes of that band?
 
 # %% tags=["solution"]
 # Solution
@@ -394,7 +398,7 @@ with controls.solution():
     send_two_signals()
     print(
         "For the power ratio, the band is gone. One gain can stretch the vector r but cannot turn "
-        "it, so part of the miss always remains to push the receiver back. The upper end of the "
+        "it, so however fast the gain is, it cannot cancel the whole miss. The upper end of the "
         "synchronizing range is gone too: once u and v are held in step, an error in w dies out."
     )
 

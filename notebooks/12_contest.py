@@ -7,7 +7,7 @@
 #
 # The link drifts as in the paper's Fig. 6, by 20% each way with a period of 1,000. A law's score is
 # the **peak** of the synchronization error $E$, so a lower score is better. To win, the power
-# tracker must meet three rules, all with the same setting:
+# tracker must meet three rules, without being retuned between them:
 #
 # 1. Under the drift, its peak must be at most a fifth of its rival's.
 # 2. If we add a 1% mismatch or a little noise to the drift, its peak must be no higher than its
@@ -38,14 +38,16 @@
 #
 # $$\frac{d}{dt}\ln\sigma = -(2 - \phi)\,e .$$
 #
-# Near synchrony, the numerator of $e$ is about $2\sigma r \times \text{miss}$, and $P$ is about
-# $2\sigma^2 q$. So this law says that $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$. That
-# is the boxed formula of [chapter 6](06_generalized_scheme.ipynb), which is why we wrote the
-# constant as $2 - \phi$.
+# The numerator of $e$ is $(\sigma r + h) \times \text{miss}$. Near synchrony $h \approx \sigma r$,
+# so this is about $2\sigma r \times \text{miss}$. Likewise $P \approx 2\sigma^2 q$, where
+# $q = \langle r^2\rangle_\nu$ as in the paper's law. So this law says that
+# $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$. That is the boxed formula of
+# [chapter 6](06_generalized_scheme.ipynb), which is why we wrote the constant as $2 - \phi$.
 #
 # This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
 # has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
-# this speed. The gain's error is therefore proportional to the first derivative of $\ln A$.
+# this speed. On average, the excess is in turn proportional to the gain's error. So the gain's
+# error is proportional to the first derivative of $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -249,8 +251,8 @@ check("The power tracker does not bubble on these orbits.", M < 0)
 # Now follow the curves to the right. From $\kappa \approx 0.26$ to about 0.4, the worst orbit
 # amplifies errors, while a typical orbit still damps them, so the law bubbles. The right panel
 # shows the effect: at the larger $\kappa$, the error from a tiny mismatch is now and then magnified
-# many times over. So we cannot remove the lag just by learning the trend faster (exercise 2), and
-# that is why the law needs the bend.
+# many times over. So $\kappa$ cannot be raised freely. The bend lets the law cut its lag without a
+# large $\kappa$.
 #
 # Nor may $\kappa$ be too small, since $M$ also rises to zero at the left edge. Exercise 3 shows
 # why.
@@ -351,9 +353,9 @@ check("The power tracker loses under a drift of period 100.", fast > 1)
 # somewhere between them.
 #
 # **Predict first.** If you halve the period of the drift, the rival's error doubles. By what factor
-# does the power tracker's error grow? At the period 1,000 it leads by a factor of six or seven.
-# Estimate the period at which its lead is gone, and move the slider there. (This figure uses one
-# short run, so its peaks are a little below those of the table.)
+# does the power tracker's error grow? Use your answer and the first table to estimate the period at
+# which its lead is gone. Then move the slider there. (This figure uses one short run, so its peaks
+# are a little below those of the table.)
 
 
 # %% alt="On the left, the error over time for the rival and the power tracker at the chosen period. On the right, their peaks against the period: the power tracker's falls more steeply, and the curves cross near 400." tags=["hide-input"]
@@ -392,8 +394,8 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 # %% [markdown]
 # The power tracker's lag follows the third derivative of $\ln A$, and the third derivative of a
 # sine wave grows eightfold when its period is halved. Its curve in the right panel is therefore the
-# steeper one, until the error is as large as the signal and can grow no more. The two curves cross
-# at a period a little above 400.
+# steeper one. (It is flat at periods below 200, where the error is already as large as the signal.)
+# The two curves cross at a period a little above 400.
 #
 # ## After a shock
 #
@@ -426,9 +428,8 @@ plots.table(["failures in 16 runs", *entrants], rows)
 # match the weak link, and is far too high when the link returns. In both cases, too high a gain can
 # drive the receiver off to infinity.
 #
-# Such runs are slow to simulate, so we quote the counts from
-# [the page on laws](../docs/laws.md#the-result), which lists more shocks too. Every failure of the
-# power tracker in this table is a run that diverged.
+# For these shocks we quote the counts from [the page on laws](../docs/laws.md#the-result), which
+# lists more shocks too. Every failure of the power tracker in this table is a run that diverged.
 #
 # | failures in 24 runs | the rival | the robust setting | the power tracker |
 # |:--|:--|:--|:--|
@@ -440,8 +441,9 @@ plots.table(["failures in 16 runs", *entrants], rows)
 #
 # A law does well when it holds a good model of what it must follow. The power tracker assumes that
 # the link changes slowly and smoothly. Where that is true, it wins by a wide margin, and with a
-# much weaker coupling, although noise removes most of its lead. Under a fast drift or a harsh
-# shock, its assumption is false, and it loses.
+# much weaker coupling, although noise removes most of its lead. Under a fast drift, or when a lost
+# link suddenly returns, its assumption is false and it loses. It also loses if its gain starts very
+# low.
 #
 # ## Exercises
 #
@@ -467,9 +469,9 @@ with controls.solution():
     check("The factors are near 2, 4 and 8.", np.abs(np.log2(factors) - [1, 2, 3]) < 0.4)
 
 # %% [markdown]
-# **2. Edit.** Could a trend alone have won? Give `ah.laws.tracker` the power tracker's $\gamma$,
-# $\nu$ and $\phi$, and raise $\kappa$ step by step. Does its peak under the drift fall to a fifth
-# of the rival's before it begins to bubble?
+# **2. Edit.** What does the bend add? Give `ah.laws.tracker` the power tracker's $\gamma$, $\nu$
+# and $\phi$, and raise $\kappa$ step by step. Does its peak under the drift fall to a fifth of the
+# rival's before it begins to bubble?
 
 # %% tags=["solution"]
 # Solution
@@ -494,8 +496,9 @@ with controls.solution():
 # **3. Derive.** Let $g(t)$ be the logarithm of the ideal gain, so that $\ell = g - \ln\sigma$ is
 # the share by which the gain is too low. Suppose that the receiver stays exactly in step. The
 # numerator of the excess is then $-2\ell h^2$, and $P$ is $2W$. Since $h^2/W$ averages to $\nu$
-# (chapter 6), put $e = -\nu\ell$. Find the amplitude of $\ell$ when $g = g_0\sin\omega t$. How
-# large can $\mu$ be before the solutions of this averaged equation grow?
+# (chapter 6), put $e = -\nu\ell$. Use the equations of step 3 to derive one differential equation
+# for $\ell$. Find the amplitude of $\ell$ when $g = g_0\sin\omega t$. How large can $\mu$ be before
+# the solutions of your equation grow?
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>
@@ -512,8 +515,8 @@ with controls.solution():
 #
 # For a slow drift this tends to $g_0\omega^3/(\mu\nu)$, which depends on $\mu$ but not on $\kappa$.
 #
-# A third-order equation with positive coefficients has only decaying solutions if the coefficient
-# of $\ell$ is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
+# By the Routh–Hurwitz test, the solutions of such an equation decay when the coefficient of $\ell$
+# is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
 # $\mu < (2 - \phi)\,\kappa\nu$. With our values, this says that $\kappa$ must exceed about 0.003.
 #
 # The condition is only a rough guide, because the averaging leaves out the oscillator's response.

@@ -82,10 +82,10 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # is left alone would fall for ever.
 #
 # The right panel adds a mismatch $\delta$, which keeps feeding the error and stops its fall. The
-# error now keeps returning to a rough **floor**, which is shaded. Most of its spikes come and go
-# within one stride. But now and then, several in a row build up into a higher climb. With a tenth
-# of the mismatch, the whole curve lies ten times lower. A burst is a climb that gets all the way to
-# the dotted threshold, which none does in so short a run.
+# error now keeps returning to a rough **floor**, which is shaded. We call each rise from the floor
+# a **climb**. Most climbs are over within one stride, but now and then one lasts longer and gets
+# higher. With a tenth of the mismatch, the whole curve lies ten times lower. A burst is a climb
+# that gets all the way to the dotted threshold, which none does in so short a run.
 #
 # How likely is a high climb? Let $P(L)$ be the chance that a climb takes $\ln E$ at least the
 # distance $L$ above the floor. To rise by $L_1 + L_2$, the walk must first rise by $L_1$, and from
@@ -105,8 +105,8 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # Other ways to climb can only add bursts. They may make the rate fall more slowly as $\delta$
 # shrinks, but never faster, so $\theta \le \lambda/M$.
 #
-# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It uses the master
-# equation, and the sampler that we build in the next section.
+# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It applies the method of
+# the next section to the master equation.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
@@ -121,8 +121,8 @@ check(
 )
 
 # %% [markdown]
-# Here $\theta$ is close to $\lambda/M$, so long visits to the worst orbit account for most of the
-# rare bursts. The exponent tells us how the rate changes with the mismatch. We still need to
+# Here $\theta$ is close to $\lambda/M$, which fits chapter 7's finding that bursts follow visits to
+# the worst orbit. The exponent tells us how the rate changes with the mismatch. We still need to
 # measure the rate itself.
 #
 # ## Sampling what is too rare to wait for
@@ -215,15 +215,15 @@ check(
 # behave alike. If we waited for a walker's error to be high before we split it, the error would
 # fall again in all its copies before their paths had separated. So we must split it *before* it
 # climbs. To find out which walkers are about to climb, we run each one ahead on trial, for about as
-# long as a kick takes to grow. We note the rung that it reaches, and undo the trial. When we then
-# share out the copies, we group the walkers by these forecast rungs, and not by their present ones.
-# A poor forecast wastes work, but the weights keep the answer right.
+# long as a kick takes to grow. We note how high it gets, and undo the trial. When we then share out
+# the copies, we group the walkers by these forecast rungs, and not by their present ones. A poor
+# forecast wastes work, but the weights keep the answer right.
 #
-# You can read this sampler in [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function
-# `ah.burst_rate` counts bursts where they are common, and turns to the sampler where they are not.
-# With each rate it gives a 95% **confidence interval**, which is a range that holds the true rate
-# 19 times in 20. It goes on simulating until that range is narrow enough, and `precision=0.3` asks
-# for ±30%.
+# With these changes, we call the weighted ensemble the **sampler**. You can read it in
+# [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
+# bursts where they are common, and turns to the sampler where they are not. With each rate it gives
+# a 95% **confidence interval**, which is a range that holds the true rate 19 times in 20. It goes
+# on simulating until that range is narrow enough, and `precision=0.3` asks for ±30%.
 #
 # We ask it about three mismatches, and check each answer against a plain count of bursts. For the
 # two larger mismatches we make that count here, as in chapter 7. For the smallest, we quote a count
@@ -309,8 +309,8 @@ check(
 
 # %% [markdown]
 # The rates lie close to a line whose slope is the $\theta$ from `ah.tail_exponent`. At the smallest
-# mismatch, a burst comes about once in $10^8$ time units, which is a thousand of the paper's runs.
-# The sampler found that in seconds.
+# mismatch, a burst comes about once in $10^8$ time units, which is a thousand times as long as one
+# of our plain runs. The sampler found that in seconds.
 #
 # ## A quick estimate for a whole map
 #
@@ -325,15 +325,20 @@ check(
 # We cut the run into 200 windows, and keep the record's peak in each. Call the 21st highest peak
 # the **base**. There are now two cases. A large mismatch puts the level below the base, and we
 # simply count the peaks above the level. A small mismatch puts the level above the base, where
-# there are too few peaks to count. We then use the power law. Since 20 peaks pass the base, the
-# number that we expect to pass the level is
+# there are too few peaks to count. We then extrapolate.
+#
+# A climb forgets its past, so $P(L) = e^{-\theta L}$ still holds if we measure $L$ from the base.
+# The level lies at $L = \ln(\text{level}/\text{base})$. Since 20 peaks pass the base, the number
+# that we expect to pass the level is
 #
 # $$20\,\Bigl(\frac{\text{base}}{\text{level}}\Bigr)^{\theta}.$$
 #
-# The same 20 peaks give us $\theta$. Each has climbed above the base by
-# $L = \ln(\text{peak}/\text{base})$. For $P(L) = e^{-\theta L}$, the mean climb is $1/\theta$. We
-# also know that $1/\theta \ge M/\lambda$, for any periodic orbit. So for $1/\theta$ we take the
-# mean climb or the largest $M/\lambda$, whichever is greater.
+# In either case, we divide the number by the length of the run to get a rate.
+#
+# The same 20 peaks give us $\theta$, because for this distribution the mean of $L$ is $1/\theta$.
+# Such an estimate is rough, so we also use the limit $\theta \le \lambda/M$. The argument for it
+# works for every orbit with $M > 0$, so $1/\theta$ is at least the largest $M/\lambda$. If the mean
+# of $L$ comes out below that, we use that value instead.
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -481,13 +486,13 @@ check(
 # would wait a very long time to see it.
 #
 # Outside the pink contours, bursts come more often than once in $10^4$ time units. Where the
-# contours crowd together, as they do along the right edge, a small change of setting turns a
-# reliable receiver into a poor one. The small wiggles are statistical errors.
+# contours crowd together, as they do along the right-hand solid line, a small change of setting
+# turns a reliable receiver into a poor one. The small wiggles are statistical errors.
 #
 # Take the green contours as a rough guide only.
 # [The page on bursts](../docs/bursts.md#a-rough-rate-at-many-settings) compares the quick estimate
-# with `ah.burst_rate` at 14 more points. In the wide orange band, it was up to 40 times too
-# optimistic. Right beside the blue, it was far too pessimistic.
+# with `ah.burst_rate` at 14 more points. Well out in the orange, the quick estimate's mean time was
+# up to 40 times too long. Very close to the dashed lines, it was far too short.
 #
 # **Predict first.** The slider above sets the mismatch. If you lower it to 0.001%, will the two
 # green contours join? If you raise it to 1%, will the blue patches still be safe?
@@ -571,10 +576,10 @@ plots.table(
 #
 # ## What it means
 #
-# The regime tells you whether good enough parts would rule out bursts altogether. The rate tells you
-# whether the parts that you have will do. The two can disagree in either direction: with a
-# small mismatch a part of the bubbling region is quiet enough for any practical purpose, and with a
-# large one even a stable point can pass the threshold.
+# On a steady link, the regime tells you whether good enough parts would rule out bursts altogether.
+# The rate tells you whether the parts that you have will do. The two can disagree in either
+# direction: with a small mismatch a part of the bubbling region is quiet enough for any practical
+# purpose, and with a large one even a stable point can pass the threshold.
 #
 # To design a receiver, decide how many bursts you can tolerate, and find the area of the map that
 # meets that need. Choose a point well inside it, and confirm that point with `ah.burst_rate`, which
@@ -594,8 +599,8 @@ with controls.solution():
             f"With θ = {tail.value:.2g}, the factor is 100^(1/θ) = {100 ** (1 / tail.value):.2g}."
         )
     print(
-        "At the solid border M is zero, so the walk has no downward bias, and θ is zero too. Close "
-        "to that border, better parts therefore hardly help."
+        "At the solid border the typical M is zero. The walk then has no downward bias, so θ is "
+        "zero too. Close to that border, better parts therefore hardly help."
     )
 
 # %% [markdown]

@@ -109,8 +109,9 @@ plt.show()
 #
 # $$\dot V = -(\omega_1 + \omega_2)\,V - \omega_2 U + \omega_2\,G\,L, \qquad \dot U = \omega_1 V .$$
 #
-# The second variable, $U$, builds up until it cancels any steady part of $GL$. The sender's filter
-# is given the sender's own signal, $L = h$. The receiver adds $\gamma$ times the miss, as in
+# The second variable, $U$, builds up until it cancels any steady part of $GL$. With no input, the
+# solutions fade as $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$. The sender's filter is given the
+# sender's own signal, $L = h$. The receiver adds $\gamma$ times the miss, as in
 # [chapter 1](01_model.ipynb):
 #
 # $$L = h + \gamma\,(\sigma r - h), \qquad \sigma = p/q, \qquad \dot p = rh - \nu p, \qquad \dot q = r^2 - \nu q .$$
@@ -127,9 +128,10 @@ plt.show()
 # the last $t_d$, which is called the **history**. We therefore keep an array with one entry for each
 # step of the delay. At each step we read its oldest entry, and overwrite that with the newest.
 #
-# We use Euler's method, because it needs the history only at whole steps. It also needs a small
-# step, and a run takes a million of them. The decorator `@numba.njit` makes that affordable, by
-# compiling a function to machine code when it is first called.
+# We use Euler's method, because the Runge-Kutta method would need the history halfway between the
+# stored entries. The price is a small step, so a run takes a million of them. The decorator
+# `@numba.njit` makes that affordable, by compiling a function to machine code when it is first
+# called.
 
 
 # %%
@@ -302,8 +304,9 @@ controls.explore(
 # That is the loop's master equation. **The delay changes what an error is.** It now includes the
 # whole history of $\delta V$, so it has infinitely many components. To find $M$, we must measure
 # the size of that whole history, and rescale all of it together. The delay also rules out the
-# package's search for periodic orbits, which looks for a single point that returns to itself. We
-# will find where the loops synchronize, but not whether they are stable or bubbling there.
+# package's search for periodic orbits, because now a whole history would have to repeat, and not
+# just a few numbers. We will find where the loops synchronize, but not whether they are stable or
+# bubbling there.
 #
 # **The delay leaves the rest alone.** $M$ is still the growth rate of a linear equation along the
 # sender's orbit. The law is unchanged, since it sees only $r$ and $h$. A network still splits into
@@ -375,11 +378,10 @@ check(
 check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 
 # %% [markdown]
-# The synchronizing range is centred near $\gamma = 1$. With a fixed gain, $\delta L$ is
-# $(1 - \gamma)\,\delta h$, so at $\gamma = 1$ no error is fed back into the filter. The error that
-# is already in the filter then fades at the filter's own slow rate, $\omega_1 = 0.63$ per ms. Too
-# weak a coupling leaves the error uncorrected, and too strong a one overcorrects it. A fast gain
-# narrows the range, and by about $\nu = 20$ closes it. A simulation close to the border can go
+# The synchronizing range is centred near $\gamma = 1$. To see why, leave out the gain's error. Then
+# $\delta L$ is $(1 - \gamma)\,\delta h$, so at $\gamma = 1$ no error is fed back into the filter.
+# Too weak a coupling leaves the error uncorrected, and too strong a one overcorrects it. A fast
+# gain narrows the range, and by about $\nu = 20$ closes it. A simulation close to the border can go
 # either way, since an error there grows or shrinks only slowly, and our $M$ is itself uncertain by
 # a few hundredths.
 #
@@ -483,6 +485,10 @@ check(
 # nearly agree. Both synchronize for $\gamma$ from about 0.4 to 1.6, and sampling at this rate
 # raises $M$ only a little.
 #
+# At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
+# $-\omega_1 = -0.63$ per ms. It is lower still near $\gamma = 0.9$, where the little that is fed
+# back helps to cancel the error in the filter.
+#
 # Exercise 2 tries `map_exponent` on a map whose answer is known exactly.
 #
 # ## A circuit that bubbles
@@ -559,9 +565,9 @@ print(f"At γ = {circuit_gamma:g}, the {orbits[worst.worst].label} has M = {wors
 # %% [markdown]
 # The worst of the orbits that we tried is the **origin**, the equilibrium at which both voltages
 # and the current are zero. There $M$ is about 0.5, however strong the coupling (exercise 3 shows
-# why). No law for the gain can change that, because the signal is zero at the origin, and so the
-# gain has nothing to multiply. The chaotic orbit comes arbitrarily close to the origin, so we
-# expect bursts.
+# why). No law for the gain can change that. While the sender is at the origin, $r$ is zero, so the
+# miss $\sigma r - h$ does not depend on $\sigma$. The chaotic orbit comes arbitrarily close to the
+# origin, so we expect bursts.
 #
 # Let us add a little noise, and watch. We set $\gamma = 4.4$, a value that Cavalcante and
 # colleagues quote. The coupling keeps the gap in $V_2$ smaller than the gap in $V_1$, so the signal
@@ -778,9 +784,9 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 #   $\zeta$. We did not see the three differential equations in print. Ours are Kirchhoff's laws for
 #   the circuit as we described it above. Its units are 23.5 µs, 0.58 V and 0.25 mA. The diodes'
 #   constant $i_0$ is in doubt. It is printed as 22.5 µA, which in these units is 0.09, but with
-#   that value our circuit has no attractor (exercise 4). We suspect that the printed number was
-#   already in the circuit's units. So we use $i_0 = 22.5 \times 10^{-6}$, which is 4,000 times
-#   smaller than 0.09, and gives the two lobes that the supplement describes.
+#   that value our circuit has no attractor (exercise 4). We suspect that "22.5 µA" is a slip for
+#   the pure number $22.5 \times 10^{-6}$. We use that value, which gives the two lobes that the
+#   supplement describes.
 # - **The circuit's bursts.** The abstract of Cavalcante and colleagues says that the largest events
 #   depart from a power law. We took $\gamma = 4.4$ from the caption of their figure of burst sizes,
 #   which we saw only in a news report. We could not check the published slope, nor that the

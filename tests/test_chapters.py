@@ -56,7 +56,7 @@ NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
     "$s_p$ without adaptation": "not reproduced",
     "In this example, adaptation lowers $s_p$": "not reproduced",
-    "At φ = 2 the gain's error decays if ν > λ₀": "not reproduced",
+    "At φ = 2, a large enough ν makes the gain's error decay": "not reproduced",
     "As ν → 0, both ratios tend to those without adaptation": "refined",
     "The bursts under drift are short": "refined",
     "Nonlinear runs match the three regions": "refined",
