@@ -192,7 +192,7 @@ check(
 # %% [markdown]
 # In the first close-up, the receiver's curve lies on top of the sender's. In the second the two
 # have come apart: they still swing at about the same times, but the receiver's swings have the
-# wrong size. Yet nothing has changed in the link or in either oscillator. By the third they are
+# wrong size. Yet the link is as steady as ever, and no parameter has changed. By the third they are
 # back in step. Such an episode is a **burst**. We say that a burst starts when $E$ passes 0.1, the
 # dotted line, and that it ends once $E$ has stayed below 0.1 for 100 time units.
 #
@@ -324,17 +324,19 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, which leaves the gain fixed. (If you choose a law that has
-# no forgetting rate, `nu` stands for another of its parameters, and the notebook tells you which.)
+# `law_at(None)` switches adaptation off, and holds the gain at the value that is right for the link
+# without its drift. (If you choose a law that has no forgetting rate, `nu` stands for another of
+# its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
-# Another oscillator may swing ten times as fast, and need a much stronger coupling. If you change
-# the oscillator or the law, this cell rescales the times, coupling strengths and rates to suit it,
-# and shows a notice that lists the new values. It never changes a number that you have edited
-# yourself. With the original settings it does nothing. A few solutions to exercises rescale their
-# own numbers in the same way. They use the factors `edits.tempo` for the oscillator's speed,
-# `law_at.unit` for forgetting rates and `law_at.xi_unit` for couplings. With the original settings
-# all three are 1, so you can leave them out of your own answers.
+# Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded
+# cell just below the settings watches for a change of oscillator or law. It then rescales the
+# times, coupling strengths and rates to suit your choice, and lists the new values. It never
+# changes a number that you have edited yourself.
+#
+# That cell also defines three scale factors, which some solutions to exercises use: `edits.tempo`,
+# `law_at.unit` and `law_at.xi_unit`. With the original settings all three are 1, so you can ignore
+# them.
 #
 # **Checks.** Each chapter tests its main statements as it runs. It shows a few of these checks, and
 # counts them all in a line at its end. A ✓ means that a statement holds. After an edit you may see

@@ -180,11 +180,12 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 # ## The whole model in code
 #
 # The full state of the pair consists of the sender's three variables, the receiver's three, and $p$
-# and $q$. Here are their rates of change, and a function that integrates them with scipy. A run has
-# no past, so its start must include values for $p$ and $q$. The fading sum of a constant $G$ is
-# $G/\nu$. The mean of $r^2$ is about 30, so a good start is $q = 30/\nu = 100$. A rough value will
-# do, because it is soon forgotten. Since $\sigma = p/q$, we start $p$ at $q$ times the initial gain
-# that we want.
+# and $q$. Here are their rates of change, and a function that integrates them with scipy.
+#
+# The start of a run must include $p$ and $q$, although there is no past to sum. A rough value will
+# do, because it is soon forgotten. So we pretend that $r^2$ has always equalled its mean, which is
+# about 30. The fading sum of a constant is that constant divided by $\nu$, which gives $q = 100$.
+# We then start $p$ at $q$ times the gain that we want.
 
 
 # %%
@@ -280,8 +281,8 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 #
 # Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The law
 # only chooses $\sigma$ so that $\sigma r$ matches the receiver's own past $h$. But the push drags
-# $h$ towards $\sigma r$, even when $\sigma$ is wrong. A wrong gain therefore fits the data almost
-# as well as the right one, and the law corrects it only slowly (exercise 1).
+# $h$ towards $\sigma r$, even when $\sigma$ is wrong. The receiver's own signal thus tends to
+# confirm whatever gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. They pass the dotted line at
 # 0.1, so chapter 0's rule would count them as bursts. But their cause is the lag, and not bubbling.
@@ -437,8 +438,8 @@ plots.table(["trial", "settings", "median E, steady link", "median E, drifting l
 # **1. Predict.** Suppose that the link is steady, and that the gain starts 20% too low. The law
 # forgets at the rate $\nu$. Will the gain's error fade at that rate, faster, or more slowly? Think
 # about what the push does to $h$ in the meantime. Then measure the rate, by passing `gain=0.8` to
-# `ah.simulate`. The result has an array `.sigma`, with a row for each time in `.t`. Its column 0
-# belongs to the sender, and its column 1 is the receiver's gain.
+# `ah.simulate`. The result has an array `.sigma`, with a row for each time in `.t` and a column for
+# each node. The receiver's gain is in column 1.
 
 # %% tags=["solution"]
 # Solution

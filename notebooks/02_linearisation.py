@@ -212,11 +212,12 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ like a lone oscillator
 # (the paper's Eq. 14).
 #
-# Eq. 13 leaves out one kind of error, because our form for $\epsilon_i$ is zero at $\alpha = 1$.
-# Suppose that all the nodes are in the same state, but that every gain is wrong by the same
-# fraction. All the nodes then get the same wrong push, so they stay in step with one another. The
-# disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by
-# itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
+# One kind of error is still missing. Suppose that all the nodes are in the same state, but that
+# every gain is wrong by the same fraction. This is the pattern of the mode with $\alpha = 1$, for
+# which our form for $\epsilon_i$ gives zero, so Eq. 13 cannot describe it. All the nodes then get
+# the same wrong push, so they stay in step with one another. The disagreement is zero, and Eq. 11
+# gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore it until
+# [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
 #
@@ -224,11 +225,12 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Doubling
-# $\chi$ while halving $\bar x$ and $\beta$ describes the very same errors, so the scale of $\chi$
-# is ours to choose. Pick a node with $\chi_i \ne 0$, and choose the scale so that
-# $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$ is just **the share by which the gain is too
-# low**, and a negative $\ell$ means a gain that is too high.
+# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. So $\ell$
+# is each node's error in the gain, apart from a constant factor. We can make that factor 1 at any
+# one node, because the scale of an eigenvector is arbitrary: doubling $\chi$ while halving $\bar x$
+# and $\beta$ describes the very same errors. Pick a node with $\chi_i \ne 0$, and choose the scale
+# so that $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$ is just **the share by which the gain is
+# too low**, and a negative $\ell$ means a gain that is too high.
 #
 # The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
 # $\beta$ has just this form, so $\beta$ is a fading sum too, namely
@@ -298,8 +300,8 @@ def predict(xi, t, x, W, x_bar):
 
 def split_into_modes(run):
     """The error of each transverse mode in a simulation. The axes are mode, time and state."""
-    # The axes of run.x are time, node and state. It does not hold the undisturbed orbit, so we
-    # measure the errors from node 0. That alters only the mode with α = 1, which we drop.
+    # The axes of run.x are time, node and state. We lack the undisturbed orbit, so we subtract
+    # node 0's state instead. That shifts all nodes alike, and so alters only the mode with α = 1.
     offsets = run.x - run.x[:, :1]
     # At each time, offsets = shapes @ x_bars, where x_bars has a row for each mode.
     return np.linalg.solve(shapes, offsets).swapaxes(0, 1)[1:]
@@ -419,13 +421,13 @@ check(
 # standard errors to each side.
 #
 # The right panel shows the first 100 time units of the nonlinear runs, in which a mode's size is
-# the length of its vector $\bar x$. Each curve is an average of the logarithm of that size over our
-# 48 runs. The two modes with $M < 0$ shrink and the other two grow, and the fastest soon makes up
-# nearly all of the error. The dotted lines have the slopes that $M$ predicts. They start at
-# $t = 50$, because $M$ describes only the long run. The growing modes follow them closely, and the
-# ✓ tests their slopes. The shrinking modes fluctuate much more, so in this short time they follow
-# their lines only roughly. We cannot follow those modes for much longer, since they become too
-# small for the computer's precision.
+# the length of its vector $\bar x$. Each curve is the geometric mean of that size over our 48 runs.
+# The two modes with $M < 0$ shrink and the other two grow, and the fastest soon makes up nearly all
+# of the error. The dotted lines have the slopes that $M$ predicts. They start at $t = 50$, because
+# $M$ describes only the long run. The growing modes follow them closely, and the ✓ tests their
+# slopes. The shrinking modes fluctuate much more, so in this short time they follow their lines
+# only roughly. We cannot follow those modes for much longer, since they become too small for the
+# computer's precision.
 #
 # **Predict first.** The plot below uses a new network, a ring, which has eight nodes to begin with.
 # On the left, ticks on the line $M = 0$ mark the $\xi$ of its transverse modes. On the right is the
@@ -498,10 +500,11 @@ check.always(
 # and write $\xi$ for $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does
 # this, and `ah.master_equation(osc, law)` displays the result.
 #
-# Will the result hold for a network, whose nodes have different totals $k_i$? To find out, give the
-# receiver's link a general strength $k$, and see whether $k$ cancels. It did cancel for the paper's
-# law, and [chapter 11](11_your_law.ipynb) shows a law for which it does not. A new law must also
-# damp an error that all the gains share, as the paper's does.
+# For a new law, the result serves for every network only if it does not depend on a node's total
+# $k_i$. To check that, give the receiver's link the strength $k$, and see whether $k$ cancels from
+# the linearised equations. It did cancel for the paper's law, and [chapter 11](11_your_law.ipynb)
+# shows a law for which it does not. A new law must also damp an error that all the gains share, as
+# the paper's does.
 #
 # ## Exercises
 #

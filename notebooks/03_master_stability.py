@@ -41,8 +41,8 @@ law_at, check = edits.law_at, edits.report()
 #
 # [Chapter 2](02_linearisation.ipynb) split any small disturbance of a network into modes, and found
 # that every mode obeys the same master equation (Eq. 13). The network enters only through the
-# mode's effective coupling, $\xi = \gamma(1-\alpha)$. Stack the error in the state, $\bar x$, and
-# the error in the gain, $\beta$, into one vector $y$. The master equation then reads
+# mode's effective coupling, $\xi = \gamma(1-\alpha)$. Stack its two unknowns, $\bar x$ and $\beta$,
+# into one vector $y$. The master equation then reads
 #
 # $$\dot y = J(t)\,y, \qquad J = \begin{pmatrix} DF - \xi\,\Gamma\,DH & -\xi\,\Gamma\,h/W \\ -h\,DH & -\nu \end{pmatrix}.$$
 #
@@ -191,10 +191,12 @@ plt.show()
 # has a grey band of two standard errors to each side, which is mostly thinner than the line.
 #
 # The lower end is easy to understand: below it, the coupling is too weak to beat the chaos. The
-# upper end arises because the coupling acts on $u$ alone. A very strong coupling clamps a node's
-# $u$ to the signal that it receives, so an error in $v$ can no longer show up in $u$ and be
-# corrected there. That error is left to obey $\delta\dot v = a\,\delta v$, and it grows. This is
-# why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
+# upper end arises because the coupling acts on $u$ alone. By Eq. 18, an error in $v$ obeys
+# $\delta\dot v = \delta u + a\,\delta v$. At a moderate coupling, it causes a $\delta u$ of the
+# opposite sign, which pulls it back. But a very strong coupling clamps $u$ to the received signal,
+# so that $\delta u$ is nearly zero. Only $\delta\dot v = a\,\delta v$ is left, and the error grows.
+# This is why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to
+# $a = 0.2$.
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
@@ -509,9 +511,9 @@ its value for a fixed gain.
 
 Near the lower end, the state's error shrinks only on average, and has long
 spells of growth. Each spell leaves a small error in the gain, which a slow law
-takes very long to remove. That error keeps disturbing the state, so the next
-spell starts from a higher level than it would with a fixed gain. It takes more
-coupling to make up for this.
+takes very long to remove. The wrong gain keeps disturbing the state, so the state's
+error is larger when the next spell begins than it would be with a fixed gain.
+A smaller ν makes the gain's error smaller, but also makes it last longer.
 
 So even the slowest adaptation gives a ratio near the paper's 23.5, and well below
 our value for a fixed gain. The paper may have used a small ν in place of a fixed gain.""")

@@ -3,9 +3,9 @@
 #
 # Watch a chaotic oscillator for long enough, and now and then it seems to become regular. It
 # repeats almost the same loop several times, and then wanders off. It has passed close to an
-# **unstable periodic orbit**: a closed loop that solves the equations exactly, but that no nearby
-# run can stay on. Like a saddle point, it draws runs in along one direction, and pushes them away
-# along another. A chaotic attractor contains infinitely many of them.
+# **unstable periodic orbit**: a closed loop that solves the equations exactly, but that nearby runs
+# soon leave. Like a saddle point, it draws runs in along one direction, and pushes them away along
+# another. A chaotic attractor contains infinitely many of them.
 #
 # [Chapter 3](03_master_stability.ipynb) found where a synchronization error shrinks *on average*.
 # But suppose that errors grow along one of these loops. Then each visit to it amplifies whatever
@@ -104,7 +104,7 @@ for ax, n in zip(axes, (1, 2, 4), strict=True):
     crossings = v[diagonal_crossings(n)] if is_a_map else []
     ax.plot(v[:-n], v[n:], ".", color="C6", markersize=1)
     ax.axline((v[0], v[0]), slope=1, color="0.5", linewidth=0.7)
-    ax.plot(crossings, crossings, "o", color="C0")
+    ax.plot(crossings, crossings, "o", color="C0", markersize=3.5)
     ax.margins(0.04)
     ax.set_xlabel(f"{v_name} at piercing i")
     ax.set_title(f"n = {n}" + f"; crossings: {len(crossings)}" * bool(is_a_map))
@@ -133,8 +133,8 @@ check(
 # The map for $n = 1$ crosses the diagonal once, so there is one period-1 orbit. The map for $n = 2$
 # crosses it three times: once for that same orbit, and once for each piercing of a period-2 orbit.
 # Both orbits also close after four piercings, so they explain 3 of the 15 crossings for $n = 4$.
-# The other 12 belong to three period-4 orbits. The map for $n = 3$, which is not drawn, adds two
-# period-3 orbits.
+# The other 12 belong to three period-4 orbits. (On the left of that panel, three pairs of dots lie
+# very close together.) The map for $n = 3$, which is not drawn, adds two period-3 orbits.
 #
 # ## Closing a loop exactly
 #
@@ -142,8 +142,10 @@ check(
 # guess for a time $T$, measure the gap between the end and the start, and let a root finder adjust
 # the start and $T$ until the gap is zero. The start must lie on the section, which fixes one of its
 # coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
-# $v$ and $w$ must each be zero. The code keeps the unknowns in the array $(T, v, w)$, which is a
-# state with $T$ written over $u$. It hands this array to scipy's root finder `root`, whose result
+# $v$ and $w$ must each be zero.
+#
+# We try this on the period-1 orbit, and compare the result with the package's. The code keeps the
+# unknowns in the array $(T, v, w)$. It hands this array to scipy's root finder `root`, whose result
 # has the solution in its field `.x`.
 
 # %%
@@ -224,9 +226,9 @@ check(
 #
 # $$M = \frac1T \ln \Bigl(\max \bigl|\text{eigenvalues of } Y(T)\bigr|\Bigr) .$$
 #
-# A growth rate found in this way is called a **Floquet exponent**. One detail needs care: the
-# fading sum $W = \langle h^2\rangle_\nu$ must repeat too. If it starts at $W_0$, then solving
-# $\dot W = h^2 - \nu W$ for one lap gives
+# A growth rate found in this way is called a **Floquet exponent**. One detail needs care: $J$
+# contains the fading sum $W = \langle h^2\rangle_\nu$, so it repeats only if $W$ does. If it starts
+# at $W_0$, then solving $\dot W = h^2 - \nu W$ for one lap gives
 #
 # $$W(T) = W_0\,e^{-\nu T} + I, \qquad I = \int_0^T h^2\,e^{-\nu(T - t)}\,dt .$$
 #
@@ -282,7 +284,7 @@ sets = ah.invariant_sets(osc, max_period)
 #
 # | regime | $M$ on a typical orbit | $M$ on the worst orbit | what a small error does |
 # |:--|:--|:--|:--|
-# | **stable** | negative | negative | it dies out, whichever orbit the nodes visit |
+# | **stable** | negative | negative | it dies out near each of our orbits |
 # | **bubbling** | negative | positive | it dies out on average, but grows during some visits |
 # | **unstable** | positive | either sign | it grows |
 #
@@ -433,11 +435,11 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 # Chapter 3 found that adaptation lowers $s_t$. The table shows that $s_p$ does not simply fall as
 # $\nu$ rises: a slow gain, with $\nu = 0.1$, raises it a little. Only a faster gain does harm.
 #
-# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. So at least one
-# end of its range must lie outside ours. Could we have missed an orbit? That cannot be the cause,
-# since a further orbit could only narrow our range. Could the paper have missed one of ours? That
-# would not explain it either, because the period-1 orbit sets both ends of our range, and the paper
-# has that orbit. We have not found the cause of this difference.
+# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. For that, the
+# paper's stable range must start lower than ours, or end higher. Could we have missed an orbit?
+# That cannot be the cause, since a further orbit could only narrow our range. Could the paper have
+# missed one of ours? That would not explain it either, because the period-1 orbit sets both ends of
+# our range, and the paper has that orbit. We have not found the cause of this difference.
 #
 # ## What it means
 #
@@ -467,7 +469,7 @@ with controls.solution():
     check(f"The search finds {fives}, where the text expects 4.", fives == 4, show=True)
     check(
         "The fifth return map crosses the diagonal 21 times.",
-        lambda: count_crossings(5) == 21,
+        lambda: count_crossings(5) == 21,  # from the folded cell that draws the return maps
         "a return map that is a curve",
     )
 

@@ -62,12 +62,12 @@ law_at, check = edits.law_at, edits.report()
 # such a pair, $\xi$ is simply the coupling strength $\gamma$. The test watches the synchronization
 # error $E$, and has two stages.
 #
-# 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ grows past 0.1 and does not
-#    die out, the point tests as **unstable**. If it neither grows that far nor dies out, the point
-#    is *undecided*.
-# 2. If $E$ dies out, run again with a **mismatch**, which is a small relative difference in one
-#    parameter: the receiver's $a$ is made 1% larger than the sender's. If $E$ now passes 0.1 at any
-#    time, the point tests as **bubbling**. If it never does, the point tests as **stable**.
+# 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ ends below $10^{-12}$, it
+#    has died out, and we go on to stage 2. If not, the point tests as **unstable** if $E$ ever
+#    passed 0.1, and otherwise as *undecided*.
+# 2. Run again with a **mismatch**, which is a small relative difference in one parameter: the
+#    receiver's $a$ is made 1% larger than the sender's. If $E$ now passes 0.1 at any time, the
+#    point tests as **bubbling**. If it never does, the point tests as **stable**.
 #
 # The second stage is needed because identical oscillators hide bubbling. Their error soon becomes
 # so small that a visit to the worst orbit is very unlikely to make it large again. A mismatch keeps
@@ -305,11 +305,11 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
-# shows. With adaptation it is never that high. It falls as $\nu$ rises from 0.01, the first value
-# of our grid, and levels off near 5. The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It
-# has a gap, at those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from
-# about 1.1 to 3.2, no coupling is stable, even for a pair. The paper puts this gap at about 1.2 to
-# 3.2.
+# shows. With adaptation it is at most about 28, and for a fast gain it levels off near 5. (The
+# curve does not join the square, as exercise 5 of chapter 3 explained.) The dashed curve, $s_p$,
+# lies below $s_t$ at every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the
+# map meets no blue. For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The
+# paper puts this gap at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -536,11 +536,11 @@ print(f"and that {bubbles.sum()} of those bubble.")
 check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.sum() / 2)
 
 # %% [markdown]
-# To build a receiver, then, choose a point in the middle of the blue corner, or midway across the
-# blue strip at a $\nu$ above 5. Then find how well its parts must match the sender's. The predicted
-# $E$ is proportional to $\delta$. So if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, it
-# gives 0.1 at 0.5%. The predicted $E$ can be too low by nearly a factor of two, so to keep $E$
-# below 0.1 you should aim for 0.25%.
+# To build a receiver, then, choose a point in the middle of the blue corner. The blue strip is a
+# second best, since more of its points test as bubbling. Then find how well its parts must match
+# the sender's. The predicted $E$ is proportional to $\delta$. It can be too low by nearly a factor
+# of two, so aim for a predicted $E$ of 0.05. For example, if `ah.mismatch_response` gives 0.2 at a
+# mismatch of 1%, you need parts that match to 0.25%.
 #
 # ## Exercises
 #
@@ -566,8 +566,8 @@ with controls.solution():
     check("With a smaller mismatch, fewer points test as bubbling.", after < before)
 
 # %% [markdown]
-# **2. Edit.** Redraw the map from the shortest orbit alone, whose values of $M$ are in
-# `worst.per_orbit[0]`. How misleading would that map be?
+# **2. Edit.** Redraw the map with the shortest orbit in place of the worst one. Its values of $M$
+# are in `worst.per_orbit[0]`. How misleading would that map be?
 
 # %% tags=["solution"]
 # Solution

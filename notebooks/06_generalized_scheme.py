@@ -69,11 +69,11 @@ pair = ah.Network.pair()
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
 #
-# This holds for small errors, and for any $Q$ that grows no faster than $z^2$. For $\phi < 2$ the
-# gain moves in the direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$
-# the gain learns twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The
-# memory matters too, because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So
-# **the speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
+# This holds for small errors, provided that $Q$ grows no faster than $z^2$. For $\phi < 2$ the gain
+# moves in the direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$ the
+# gain learns twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The memory
+# matters too, because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So **the
+# speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
 #
 # To choose a law of this family, we pass `nu` and `phi` straight after the coupling, as in
 # `ah.simulate(osc, pair, gamma, nu, phi)`. That is why this chapter's settings have no `law =`
@@ -359,9 +359,9 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # from its value at $\phi = 1$. From the solid lines alone, it seems that we should take $\phi$ as
 # close to 2 as we can.
 #
-# The colours say otherwise. Near $\phi = 2$ these two panels have no blue, so every coupling that
-# synchronizes also bubbles. A gain that learns very slowly can thus behave quite differently from a
-# fixed gain, if its memory is short. Exercise 4 gives an example of how.
+# But the taller band is all orange. At $\nu = 2$ no $\phi$ has a stable range, and at $\nu = 6$ the
+# stable strip ends near $\phi = 1.7$. So however slowly the gain learns, these short memories never
+# bring back the wide stable range of a fixed gain.
 #
 # ## What happens at φ = 2
 #
@@ -396,10 +396,10 @@ check.always(
 check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) == [])
 
 # %% [markdown]
-# The paper also reports that at exactly $\phi = 2$, the synchronizing range is that of a fixed
-# gain. Now we can see why: the gain *is* fixed. But that range is of use only if the gain starts
-# exactly right. An error in the gain neither grows nor fades, so throughout that range $M$ is zero,
-# and not negative.
+# The paper also reports that at exactly $\phi = 2$, the pair synchronizes at the same couplings as
+# with a fixed gain. Now we can see why: the gain *is* fixed. At those couplings an error in the
+# state dies out, provided that the gain starts exactly right. But an error in the gain never dies
+# out. Our $M$ counts both kinds of error, so at those couplings it is zero, and not negative.
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
 # miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
@@ -409,8 +409,8 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 # $$\dot\ell = (\phi - 2)\,\frac{h^2}{W}\,\ell .$$
 #
 # Since $h^2/W$ averages to $\nu$, this error grows at the rate $(\phi - 2)\,\nu$. For $\phi > 2$,
-# all the gains run away together. This argument does not apply if there is a maestro, which has no
-# gain. Exercise 4 therefore tries $\phi > 2$ on our pair.
+# all the gains run away together. This argument needs every node to get the same wrong push, so it
+# does not cover our pair, whose sender is never pushed. Exercise 4 tries $\phi > 2$ on the pair.
 
 # %% tags=["hide-input"]
 shared_error = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
@@ -590,19 +590,21 @@ with controls.solution():
         print(f"At ν = {rate:g}, M is {below:+.4f} for φ = 1.98 and {above:+.4f} for φ = 2.02.")
         signs.append(near_two.sign.tolist())
 
-        # To test the explanation, we freeze a gain that is too high, and average r × miss / q.
+        # For the explanation below: φ = 2 freezes a gain that is too high. What is r × miss / q?
         too_high = {"gain": 1.0001, "displacement": 0, "interval": period / 20_000}
-        held = ah.simulate(osc, pair, coupling, rate, 2, 2 * period, seed, **too_high)
+        held = ah.simulate(
+            osc, pair, coupling, rate, phi=2, duration=2 * period, seed=seed, **too_high
+        )
         received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
         product = received * (held.sigma[:, 1] * received - own_signal)
         averages.append(np.mean(product / held.q[:, 1]))
     print("""
-With our settings and ν = 0.1, the pair synchronizes below φ = 2 and not above it,
+At this coupling and ν = 0.1, the pair synchronizes at φ = 1.98 and not at 2.02,
 as you would expect. With ν = 2 it is the other way round.
 
 Suppose that the gain is too high. The law assumes that σr is then larger in size
-than the receiver's signal, so that r × miss is positive. But the push moves that
-signal too, and at some moments r × miss is negative. With a short memory, q tends
+than the receiver's signal, so that r × miss is positive. But a push this strong
+moves that signal too, and at some moments r × miss is negative. With a short memory, q tends
 to be small at just those moments. Dividing by q then lets them outweigh the rest,
 so a law with φ just below 2 raises the gain further. One with φ just above 2
 steps the other way, and so happens to correct it.

@@ -100,10 +100,10 @@ starts = above[np.diff(above, prepend=-np.inf) > lull]
 # %% [markdown]
 # The package does the same in `ah.find_bursts`, which you can read in
 # [`bursts.py`](../adaptsync_helpers/bursts.py). The upper panel of the figure shows the whole run,
-# by its largest $E$ in every 100 time units or so. Under it is the receiver's path during two short
-# stretches of it. Stretch (a) is the 16 swings that lead up to the largest error, and stretch (b)
-# is 64 calm swings. The two bands mark where they lie, and are drawn much too wide so that you can
-# see them.
+# by its largest $E$ in every 100 time units or so. The panels (a) and (b) show the receiver's path
+# during two short stretches of the run. Stretch (a) is the 16 swings that lead up to the largest
+# error, and stretch (b) is 64 calm swings. The two bands mark where they lie, and are drawn much
+# too wide so that you can see them.
 
 # %% alt="The error over a long run, with rare spikes. As the largest grows, the receiver retraces one closed curve. Between bursts it covers the attractor." tags=["hide-input", "paper:figure4"]
 if len(starts):
@@ -192,10 +192,10 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each, we take
-# the sender's last eight piercings of the section before the burst starts. We then go round each
-# periodic orbit of [chapter 4](04_periodic_orbits.ipynb), lap after lap, and look for eight
-# piercings in a row that match the sender's. The orbit with the closest match is the *nearest*. For
-# comparison, we do the same at evenly spaced moments, whatever the error is doing.
+# the sender's last eight piercings of the section before the burst starts. For each periodic orbit
+# of [chapter 4](04_periodic_orbits.ipynb), we repeat its own piercings to make a list of eight, and
+# line that list up with the sender's as well as we can. The orbit with the closest match is the
+# *nearest*. For comparison, we do the same at evenly spaced moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -265,8 +265,9 @@ check(
 # with that orbit's $M$. It reaches the threshold if the visit lasts for a time
 # $t = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
 # $\lambda$, which here is about 0.05. To stay for a time $t$, it must arrive within a distance of
-# about $e^{-\lambda t}$. Its piercings of the section lie along a thin curve, so the share that
-# land so close is simply proportional to that distance. Putting in our $t$, we expect
+# about $e^{-\lambda t}$. The sender's piercings lie along a thin curve, so the share of them that
+# land this close is proportional to $e^{-\lambda t}$. Each such landing starts a burst. With our
+# $t$, this share is proportional to $(C\delta/0.1)^{\lambda/M}$, and so
 #
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
 #
@@ -302,7 +303,7 @@ if seen.any():
         logs, weights = np.log([sizes[seen], rates]), np.sqrt(totals[seen])
         (slope, offset), covariance = np.polyfit(*logs, 1, w=weights, cov="unscaled")
         fit = {"slope": slope, "error": covariance[0, 0] ** 0.5}
-        label = f"a line of slope {slope:.2f} ± {fit['error']:.2f}"
+        label = f"a fit, of slope {slope:.2f} ± {fit['error']:.2f}"
         ax.plot(sizes, np.exp(offset) * sizes**slope, color="0.6", zorder=0, label=label)
     ax.margins(x=0.08)
     plots.log_scale(ax, "x")
@@ -327,9 +328,10 @@ check(
 
 # %% [markdown]
 # Halving the mismatch makes bursts several times rarer, but a power law never reaches zero. Better
-# parts only lengthen the wait. The fitted slope agrees with $\lambda/M$. Even so, our formula is
-# incomplete, since it counts only the bursts that grow during a single long visit.
-# [Chapter 13](13_how_rare.ipynb) takes account of the other ways in which a burst can build up.
+# parts only lengthen the wait. The slope of the line that is fitted to our counts agrees with
+# $\lambda/M$. Even so, our formula is incomplete, since it counts only the bursts that grow during
+# a single long visit. [Chapter 13](13_how_rare.ipynb) takes account of the other ways in which a
+# burst can build up.
 #
 # ## Fig. 6: bursts from drift
 #
@@ -377,11 +379,11 @@ check("It never takes E to 0.5.", stable_run.error.max() < 0.5)
 # %% [markdown]
 # While the link weakens, the gain has not yet risen enough, and $\ell$ is positive. While the link
 # strengthens, $\ell$ is negative. Either way the receiver gets a signal of the wrong size, so the
-# lag keeps up an error, just as a mismatch does.
+# lag keeps up a synchronization error $E$, just as a mismatch does.
 #
-# In two stretches of every period of the drift, that error passes 0.1 again and again, even at this
-# stable point. To tell rare bursts from this regular ripple, we therefore need a higher threshold.
-# A **large burst** is defined like a burst, but with 0.5 in place of 0.1. Let us look for large
+# In two stretches of every period of the drift, $E$ passes 0.1 again and again, even at this stable
+# point. To tell rare bursts from this regular ripple, we therefore need a higher threshold. A
+# **large burst** is defined like a burst, but with 0.5 in place of 0.1. Let us look for large
 # bursts in 24 long runs at the point of Fig. 6.
 
 # %%
@@ -420,13 +422,13 @@ check("On a steady link, the error at that point dies out.", steady_run.error[-1
 # plain in the lower panel, and partly hidden by spikes in the upper one. In the upper panel it also
 # builds up into a large burst, which crosses the dotted line. In the lower panel it never does.
 #
-# The linear theory suggests why. At the point of Fig. 6, $M$ on the worst orbit is almost zero.
-# That orbit hardly amplifies an error, but it does not damp it either. So during a long visit to
-# it, the error that the lag feeds in can keep piling up.
+# The linear theory suggests why the panels differ. At the stable point, even the worst orbit damps
+# the error. At the point of Fig. 6, $M$ on the worst orbit is almost zero. That orbit hardly
+# amplifies an error, but it does not damp it either. So during a long visit to it, the error that
+# the lag feeds in can keep piling up.
 #
 # With the same $\gamma$ and $\nu$ on a steady link, nothing would feed the error, and it would die
-# out. So drift alone can set off bursts, with no mismatch at all, even though the gain is meant to
-# cancel it.
+# out. So drift alone can set off bursts, with no mismatch at all.
 #
 # **Predict first.** The sliders below start at the point of Fig. 6, and the dotted line is
 # $E = 0.5$. The title gives the usual error, which is the median of the curve, and also the largest
@@ -710,8 +712,9 @@ with controls.solution():
 # %% [markdown]
 # **4. Edit.** Chaos soon forgets its past, so bursts should come at random, like the clicks of a
 # Geiger counter. The waits between them should then have an exponential distribution. Test this
-# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. Each of these
-# includes the lull of 100 time units that ends a burst, so subtract that first.
+# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. A wait starts at the
+# last moment of a burst at which $E$ is above 0.1. The next burst cannot start in the 100 time
+# units after that, so subtract 100 from each wait.
 
 # %% tags=["solution"]
 # Solution
@@ -747,8 +750,8 @@ with controls.solution():
 #
 # $$\ell \approx -\frac{\dot A}{\kappa A}.$$
 #
-# The gain is too low while the link weakens, as we saw. The lag is largest when the link changes
-# fastest, which is twice in each period, and a drift ten times slower gives a tenth of the lag. The
+# The gain is too low while the link weakens, as we saw. This error is largest when the link changes
+# fastest, which is twice in each period. A drift ten times slower gives a tenth of the error. The
 # rate $\kappa$ is not $\nu$. The gain and the receiver have to recover together, so $\kappa$ is of
 # the order of the typical $|M|$. At our stable point, exercise 1 of chapter 1 measured
 # $\kappa \approx 0.06$. Eq. 23 then gives a peak of about $0.2 \times 2\pi/(1000\,\kappa)$, or 2%.

@@ -153,7 +153,7 @@ def ring_rates(osc, displacement, duration):
 
 def rates_in_words(xis, runs, predictions):
     return "; ".join(
-        f"at ξ = {xi:g} the rate is {mean_and_error(column, 4)} and M is {M}"
+        f"at ξ = {xi:g} the simulated rate is {mean_and_error(column, 4)} and the theory gives {M}"
         for xi, column, M in zip(xis, runs.T, predictions, strict=True)
     )
 
@@ -242,16 +242,17 @@ results()
 # %% [markdown]
 # Second, it says that for the Rössler oscillator, adaptation always lowers both ratios, under the
 # original law and under those of chapter 6. A single exception would disprove that, so we look for
-# one among nine settings of the law: $\nu$ = 0.1, 0.2 and 1, each with $\phi$ = 0.5, 1 and 1.5. For
-# each ratio, we report the setting at which it is largest. The largest of nine noisy estimates is
-# probably too high, so we then measure $s_t$ again at its best setting, in fresh and longer runs.
+# one among twelve settings of the law: $\nu$ = 0.1, 0.2 and 1, each with $\phi$ = 0.5, 1, 1.5 and
+# 1.9. For each ratio, we report the setting at which it is largest. The largest of twelve noisy
+# estimates is probably too high, so we then measure $s_t$ again at its best setting, in fresh and
+# longer runs.
 #
 # Third, it says that as $\nu \to 0$ both ratios tend to their values without adaptation. We try a
 # very small $\nu$. The claim is confirmed if both ratios come within 5% of our own values without
 # adaptation, and refined if only one does.
 
 # %% tags=["hide-input"]
-settings = [(nu, phi) for nu in (0.1, 0.2, 1) for phi in (0.5, 1, 1.5)]
+settings = [(nu, phi) for nu in (0.1, 0.2, 1) for phi in (0.5, 1, 1.5, 1.9)]
 best = settings[np.nanargmax([ratio(*setting, seed=seed) for setting in settings])]
 best_t = typical_ratios(*best, [s + len(seeds) for s in seeds])
 ratios_p = [ratio(*setting, orbits=orbits) for setting in settings]
@@ -259,7 +260,7 @@ best_p, (nu_p, phi_p) = np.nanmax(ratios_p), settings[np.nanargmax(ratios_p)]
 claim(
     "In this example, adaptation lowers $s_t$",
     "Sec. IV: for this oscillator, $s_t$ is always lower with adaptation than without.",
-    f"over nine settings, $s_t$ is at most {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
+    f"over twelve settings, $s_t$ is at most {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
     5,
     best_t.mean() < s_t.mean(),
 )
@@ -295,9 +296,10 @@ results()
 
 # %% [markdown]
 # Why is our $s_t$ without adaptation above 30, when the paper's is 23.5? The last row offers one
-# explanation. With a very small $\nu$ we find an $s_t$ close to the paper's, as in exercise 5 of
-# [chapter 3](03_master_stability.ipynb). If a very small $\nu$ stood in for no adaptation in the
-# paper's calculation, that would account for most of the difference.
+# explanation. As $\nu \to 0$, our $s_t$ does not rise to its value without adaptation, for the
+# reason given in exercise 5 of [chapter 3](03_master_stability.ipynb). It ends close to the paper's
+# number instead. If a very small $\nu$ stood in for no adaptation in the paper's calculation, that
+# would account for most of the difference.
 #
 # Another explanation is the noise of a short run. The lower end $\xi^-$ is a small number, so a
 # slight error in it changes the ratio a great deal. Each dot in the figure is an estimate of $s_t$
@@ -441,8 +443,8 @@ results()
 #
 # At the special value $\phi = 2$, an error in the gain grows at the rate $\lambda_0 - \nu$, where
 # $\lambda_0$ is the time average of $h^2/W$. The paper makes two claims about this case. The first
-# is that a large enough $\nu$ makes this rate negative. That needs $\lambda_0 < \nu$, so we measure
-# $\lambda_0/\nu$.
+# is that a large enough $\nu$ makes this rate negative. But chapter 6 proved that $\lambda_0 = \nu$
+# for every $\nu$, so that the rate is always zero. We check that identity in a run.
 #
 # The second claim is that at $\phi = 2$ the synchronizing range is the same as without adaptation.
 # So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well.
@@ -467,8 +469,8 @@ run = ah.simulate(osc, pair, 2, 0.3, duration=5000, interval=0.05, seed=seed)
 share = np.mean(osc.H(run.x[:, 0]) ** 2 / run.q[:, 1]) / 0.3
 claim(
     "At φ = 2, a large enough ν makes the gain's error decay",
-    "Sec. III B, after Eq. 17: the gain's error has the exponent λ₀ − ν, which a large enough ν makes negative.",
-    f"λ₀ = ν for every ν, so the exponent is zero (at ν = 0.3 we measure λ₀ / ν = {share:.3f})",
+    "Sec. III B, after Eq. 17: the gain's error grows at the rate λ₀ − ν, which a large enough ν makes negative.",
+    f"chapter 6 proves that λ₀ − ν is always zero, and a run at ν = 0.3 gives λ₀ / ν = {share:.3f}",
     6,
     share < 0.99,
 )
@@ -588,9 +590,9 @@ results()
 
 # %% [markdown]
 # A footnote in the paper's Sec. III A says that the authors never saw the nodes end up on a
-# desynchronized attractor, where they would stay apart for good. Our captures do not contradict
-# this, because they last long but need not last for ever. Chapter 7 shows that some of them end,
-# and those that outlast their run might have ended later.
+# desynchronized attractor, where they would stay apart for good. Our runs can neither confirm nor
+# contradict this. Some of our captures end, but others were still going when their runs stopped. So
+# we give this remark no verdict.
 #
 # ## Beyond the paper's example
 #
@@ -608,12 +610,12 @@ results()
 #
 # Once the nodes are in step, $\Delta$ is zero, and the gains *freeze* wherever they happen to be.
 #
-# Whether small errors die out depends on those final gains, which differ from run to run. So the
-# analysis cannot be applied in advance. At best the claim is refined, with the extra condition that
-# we must first know the final gains.
+# Now disturb the synchronized network slightly. The gains hardly move, so whether this new error
+# dies out depends on the values at which they froze. Those differ from run to run, and so the
+# analysis cannot be applied in advance. But it may still work once the final gains are known.
 #
-# To test that, we simulate the law on a ring of six nodes, and keep the final gains $\sigma_i$. If
-# the signals now have the small errors $\delta h_j$, then the push on node $i$ is
+# To see whether it does, we simulate the law on a ring of six nodes, and keep the final gains
+# $\sigma_i$. If the signals now have the small errors $\delta h_j$, then the push on node $i$ is
 # $-\Gamma\,(B\,\delta h)_i$, with the matrix
 #
 # $$B = \gamma\,\mathrm{diag}(\sigma_i)\,\bigl[\mathrm{diag}(k_i) - A\bigr].$$

@@ -137,8 +137,8 @@ plots.table(
 # %% [markdown]
 # The spread is about 13. That fits under $s_t$, which is about 26, so the club synchronizes for
 # $\gamma$ between about 1.4 and 2.8. It does not fit under $s_p$, which is about 9, so at every
-# such $\gamma$ some mode is left in the bubbling regime. (Like chapter 3's 24.9, this $s_t$ is good
-# to about 5%.)
+# such $\gamma$ some mode is left in the bubbling regime. (Each estimate of $s_t$ is good to about
+# 5%, so this one differs a little from chapter 3's.)
 #
 # The function `ah.assess` does this whole calculation in one call, and it also copes with one-way
 # links. It also recommends a $\gamma$. If some values of $\gamma$ make every mode stable, it takes
@@ -483,10 +483,10 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 #
 # The modes change too. They are now the eigenvectors of the **Laplacian**, the matrix that has the
 # totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. One of its eigenvalues is zero. That belongs
-# to the mode in which all nodes move alike, and we drop it. Each of the others takes the place of
-# $1 - \alpha$, so the spread is the largest of them divided by the smallest. Nothing adapts, so
-# $M(\xi)$ is chapter 3's curve for no adaptation, whose $s_t$ is about 33. Let us give the original
-# club this coupling.
+# to the mode in which all nodes move alike, and we drop it. Each of the other eigenvalues takes the
+# place of $1 - \alpha$. So a mode's $\xi$ is $\gamma$ times its eigenvalue, and the spread is the
+# largest eigenvalue divided by the smallest. Nothing adapts, so $M(\xi)$ is chapter 3's curve for
+# no adaptation, whose $s_t$ is about 33. Let us give the original club this coupling.
 
 # %%
 diffusive = ah.laws.diffusive()
@@ -529,10 +529,11 @@ else:
     print("There are too many nodes to find all the eigenvalues for this figure.")
 
 # %% [markdown]
-# The club's Laplacian has eigenvalues from 0.47 to 18, so its spread is 39. That is more than 33,
-# so the modes reach just into the grey at both ends. The hubs are the cause, because a hub with $k$
-# links gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). The two lines on the far
-# right are those of the club's two hubs.
+# The club's Laplacian has eigenvalues from 0.469 to 18.1, so its spread is about 39. That is more
+# than 33, so the modes reach just into the grey at both ends. The smallest eigenvalue is small
+# because of the two factions, as before. What is new is the largest, because a hub with $k$ links
+# gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). The two lines on the far right
+# are those of the club's two hubs.
 #
 # This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
 # any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A node that
@@ -565,7 +566,7 @@ else:
 # The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
 # within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
 # exercise 2 of chapter 7 showed. Third, the theory concerns small errors, so it does not promise
-# that nodes which start far apart will find each other. Exercise 4 tests that.
+# that nodes which start far apart will find each other. Exercise 4 shows how to test that.
 #
 # ## Exercises
 #
@@ -603,8 +604,10 @@ with controls.solution():
         lowest = ring_m.value.max(axis=1).min()
         print(f"A ring of {size}, at its best γ, has a largest M of {lowest:+.3f}.")
     print("A ring synchronizes if that is negative, which with our settings holds up to 8 nodes.")
-    print("The mode n = 1 is a wave that travels round the ring. Only the real part of its ξ")
-    print("opposes the wave, and in a longer ring that part is a smaller share of ξ.")
+    print("Only the real part of ξ damps an error, while the imaginary part turns its phase.")
+    print(
+        "For n = 1, the real part is tan(π / N) times the imaginary, so it is small in a long ring."
+    )
 
 # %% [markdown]
 # **3. Derive.** A star has one hub, joined by two-way links to $N - 1$ other nodes that have no other
@@ -617,8 +620,9 @@ with controls.solution():
 # The matrix $A_{ij}/k_i$ replaces each node's entry by the mean of its neighbours' entries. If the
 # hub has $+1$ and all the others have $-1$, every entry changes sign, so $\alpha = -1$. If the hub
 # has 0 and the others sum to 0, every entry becomes 0, and there are $N - 2$ independent patterns
-# of that kind with $\alpha = 0$. With $\alpha = 1$ that makes all $N$. The spread is
-# $(1 + 1)/(1 - 0) = 2$ for any $N \geq 3$, so a large star is no harder than a small one.
+# of that kind with $\alpha = 0$. Together with the mode in which all nodes move alike, we have
+# found all $N$ modes. The spread is $(1 + 1)/(1 - 0) = 2$ for any $N \geq 3$, so a large star is no
+# harder than a small one.
 #
 # For the Laplacian, the same $N - 2$ patterns have the eigenvalue 1. The pattern in which the hub
 # has $N - 1$ and all the others have $-1$ has the eigenvalue $N$. So the spread is $N$, and with
@@ -631,9 +635,9 @@ with controls.solution():
 # **4. Edit.** The **basin** of synchrony is the set of starting states from which the network
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
-# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. At its
-# recommended $\gamma$ of about 2.4, which is in `mended_gamma`, count the runs that synchronize
-# with a fixed gain, with $\nu = 0.1$ and with $\nu = 0.5$.
+# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. Use
+# `mended_gamma`, the value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that
+# synchronize with a fixed gain, with $\nu = 0.1$ and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution

@@ -37,10 +37,10 @@ plots.use_style()
 # We write these rates as an ordinary Python function. The variables are its first arguments, and
 # any argument with a default value is a parameter. `ah.Oscillator` also needs a `start` from which
 # the motion reaches the attractor. Its `output` is what a node sends, which is $H$. That can be the
-# name of a variable, or a function of the named variables, such as `lambda x: x + 3`. Its `drive`
-# is the variable that is pushed, which sets $\Gamma$. If you leave these two out, both are the
-# first variable. The built-in oscillators in [`systems.py`](../adaptsync_helpers/systems.py) are
-# written in the same way.
+# name of a variable, such as `"x"`. It can also be a function whose arguments are named after the
+# variables that it uses, such as `lambda x, z: x + z`. Its `drive` is the variable that is pushed,
+# which sets $\Gamma$. If you leave these two out, both are the first variable. The built-in
+# oscillators in [`systems.py`](../adaptsync_helpers/systems.py) are written in the same way.
 
 
 # %%
@@ -76,10 +76,14 @@ osc
 # Bubbling starts on the unstable periodic orbits inside the attractor
 # ([chapter 4](04_periodic_orbits.ipynb)), so we find those first. An **equilibrium**, which is a
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
-# to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits.
+# to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
+# equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
+# eigenvalues. If the signal is zero there, the gain multiplies nothing, and the package uses the
+# $J$ of a fixed gain.
 #
-# As in chapter 4, the period of an orbit counts its piercings of a section. Here the section is the
-# plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$, each piercing is a peak of $y$.
+# As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
+# section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
+# each piercing is a peak of $y$.
 
 # %%
 orbits = ah.invariant_sets(osc, max_period)
@@ -200,9 +204,9 @@ typical_map = ah.msf(osc, xi, law=law_at(nus[:, None]), seed=seed)  # a row for 
 worst_map = ah.msf(osc, xi, law=law_at(nus[:, None]), orbits=more_orbits)
 
 # %% [markdown]
-# The plot below shows the map, and beside it a simulated pair at the point marked by the star. So
-# that bubbling has something to amplify, the receiver gets a weak random kick at every step. These
-# kicks keep $E$ at about 0.001. The dotted line is $E = 0.1$, where a burst starts.
+# The plot below shows the map, and beside it a simulated pair at the point marked by the star. The
+# receiver gets a weak random kick at every step, to give bubbling something to amplify. These kicks
+# keep $E$ at about 0.001. The dotted line is $E = 0.1$, where a burst starts.
 #
 # **Predict first.** The star starts in the stable regime. What will the error look like if you
 # lower $\gamma$ to 0.3? And if you return to $\gamma = 2$ and raise $\nu$ to 1?
@@ -283,12 +287,13 @@ check("At the recommended γ, the noisy pair does not burst.", bool(found.gamma 
 #
 # The stable range is less certain. The longer orbits moved its border from about 1 to about 1.6, so
 # we keep well above that, and choose $\gamma$ near 3. Even there, $M$ on the worst orbit is only
-# about $-0.002$. So the circuit is barely stable, and a still longer orbit might make it bubble. A
-# noisy receiver did not burst on a steady link, but chapter 7 showed that drift can cause bursts at
-# such a point.
+# about $-0.002$. So the pair is only just in the stable regime, and a still longer orbit might make
+# it bubble. A noisy receiver did not burst on a steady link, but chapter 7 showed that drift can
+# cause bursts at such a point.
 #
-# The map answers our other question. At $\gamma = 3$ the circuit is stable up to about $\nu = 0.4$.
-# At the same $\gamma$, a faster gain makes it bubble, and above $\nu \approx 1.3$ it is unstable.
+# The map tells us how fast the gain may adapt. At $\gamma = 3$ the pair is stable up to about
+# $\nu = 0.4$. At the same $\gamma$, a faster gain makes it bubble, and above $\nu \approx 1.3$ it
+# is unstable.
 #
 # ## Exercises
 #
@@ -341,10 +346,11 @@ with controls.solution():
 #
 # $$\delta\dot x = \delta y - \xi\,\delta x, \qquad \delta\dot y = \delta z, \qquad \delta\dot z = \delta x - \delta y - 0.19\,\delta z.$$
 #
-# A solution proportional to $e^{\lambda t}$ needs $(\lambda + \xi)(\lambda^2 + 0.19\lambda + 1) = 1$.
-# At $\lambda = 0$ the left side equals $\xi$, and it rises without limit as $\lambda$ grows. If
-# $\xi < 1$, it must therefore pass through 1 at some positive $\lambda$, and that error grows.
-# No coupling below 1 can be stable, however many other orbits we try.
+# A solution proportional to $e^{\lambda t}$ needs
+# $(\lambda + \xi)(\lambda^2 + 0.19\lambda + 1) = 1$. At $\lambda = 0$ the left side equals $\xi$,
+# and it rises without limit as $\lambda$ grows. If $\xi < 1$, it must therefore pass through 1 at
+# some positive $\lambda$, and that error grows. An adaptive gain cannot help, because the received
+# signal is zero at the origin. So no coupling below 1 can be stable, at any $\nu$.
 #
 # </details>
 

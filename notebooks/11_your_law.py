@@ -4,7 +4,7 @@
 # Suppose that you are building a receiver, and you have an idea of your own for setting its gain.
 # Will it work? In this chapter we write such a law in four lines, and put it through four tests:
 #
-# 1. Does it leave the oscillator alone when the signal is perfect?
+# 1. Does it stop pushing once the nodes are in step?
 # 2. Where does it synchronize, and where does it bubble?
 # 3. Does it recover from a large error?
 # 4. Does it work at a node with many links as well as at a node with one?
@@ -78,10 +78,10 @@ law_at, check = edits.law_at, edits.report()
 #
 # ## Test 1: a perfect signal
 #
-# The first test needs no oscillator. We let the node's own signal be $h = \sin t$, and hand the law
-# a perfect copy that is twice as strong, $r = 2h$. The law starts with a gain of 1, which is wrong.
-# If it works, its gain will settle at $1/2$, and the miss that it hands to the oscillator will
-# vanish.
+# The first test needs no oscillator. A node that is in step receives an exact multiple of its own
+# signal, which we call a **perfect** signal. We let the node's own signal be $h = \sin t$, and hand
+# the law $r = 2h$. The law passes if its input to the oscillator dies away. Ours starts with a gain
+# of 1, which is wrong.
 
 
 # %%
@@ -110,8 +110,11 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 # run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain. A law must pass
 # this test before the next one makes sense. If it still handed some input to the oscillator on a
 # perfect signal, it would keep pushing the receiver off the sender's orbit, and there would be no
-# synchronous solution to study. This test also covers chapter 2's condition that an error shared by
-# all the gains must die out, because nodes that are in step hear a perfect signal.
+# synchronous solution to study.
+#
+# Chapter 2 also required that an error shared by all the gains die out. With such an error the
+# nodes stay in step, so each has a perfect signal and a wrong gain. That is just how this test
+# began, so our law meets that requirement too.
 #
 # ## Test 2: small errors
 #
@@ -277,10 +280,12 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 # The power ratio also gives a small gain to a faint receiver, so why does it do better? A faint
 # receiver is still driven by $r$, but its signal is not an exact scaled copy of $r$. The paper's
 # gain is proportional to $\langle rh\rangle_\nu$, which counts only the part of $h$ that matches
-# $r$, whereas the power ratio counts all of $h$. In symbols,
-# $\langle rh\rangle_\nu^2 \le \langle r^2\rangle_\nu \langle h^2\rangle_\nu$, which is the
-# Cauchy–Schwarz inequality. So for the same two signals, our gain is never below the paper's, and
-# it drives the faint receiver harder.
+# $r$, whereas the power ratio counts all of $h$. By the Cauchy–Schwarz inequality,
+#
+# $$\frac{\langle rh\rangle_\nu}{\langle r^2\rangle_\nu} \le \sqrt{\frac{\langle h^2\rangle_\nu}{\langle r^2\rangle_\nu}}.$$
+#
+# The left side is the paper's gain, and the right side is ours. So for the same two signals, our
+# law drives the faint receiver at least as hard.
 #
 # That makes a recovery more plausible, but does not prove it. What we have shown is that the power
 # ratio recovered in all of these runs. The master stability function could not have revealed this
@@ -292,8 +297,9 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 # differ tenfold from node to node. Our law does not mind. If $r$ is ten times as large, then the gain
 # is ten times as small, and $\sigma r$ is just what it was. The same is true of the paper's law.
 #
-# It is easy to write a law that fails this test. The textbook way to fit a gain is to move it
-# downhill on half the squared miss, $\tfrac12(\sigma r - h)^2$, with a *learning rate* $\eta$:
+# A law passes our last test if its $M$ is the same at every $k$. It is easy to write one that
+# fails. The textbook way to fit a gain is to move it downhill on half the squared miss,
+# $\tfrac12(\sigma r - h)^2$, with a *learning rate* $\eta$:
 #
 # $$\dot\sigma = -\eta\, r\,(\sigma r - h).$$
 #
@@ -335,8 +341,7 @@ eta = float(f"{0.3 * edits.tempo / mean_square / 5**2:.1g}")  # fades at the rat
 controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta, eta, log=True))
 
 # %% [markdown]
-# Our law's line is level. Its $M$ is the same at every $k$, and that is what it means to pass this
-# test.
+# Our law's line is level, so it passes the test.
 #
 # The gradient law works well only in its dip. Where $k$ is small, the gain is so slow that an error
 # in it hardly fades, and $M$ is close to zero. Where $k$ is large, the gain is so quick that it
@@ -358,8 +363,8 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # after a large error, so you should always simulate as well.
 #
 # Some laws have no map at all. The law of exercise 2 has none because it fails test 1. Zhou and
-# Kurths's law of [chapter 8](08_claims_checked.ipynb) passes test 1, but has no map either, because
-# its gains freeze at different values in every run.
+# Kurths's law of [chapter 8](08_claims_checked.ipynb) has none because nothing pulls its gains
+# towards one particular value.
 # [The page on laws](../docs/laws.md#laws-with-no-master-stability-function) shows how to judge such
 # laws.
 #
@@ -368,8 +373,9 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # **1. Predict.** With one signal, the gain $\sigma = h/r$ would make the miss zero. So a fast gain
 # can cancel nearly all of the miss, and leave little push. Now let each node send two signals, $u$
 # and $v$, and be pushed in both. Then $r$ and $h$ are vectors. There is still only one gain, since
-# both signals travel along the same link. Can any value of $\sigma$ now make the miss zero? In the
-# maps above, no coupling is stable for $\nu$ from about 1.1 to 3.2. What becomes of that band?
+# both signals travel along the same link. Suppose that the receiver has a small error, so that $h$
+# is not parallel to $r$. Can any value of $\sigma$ make the miss zero? In the maps above, no
+# coupling is stable for $\nu$ from about 1.1 to 3.2. What becomes of that band?
 
 # %% tags=["solution"]
 # Solution

@@ -3,7 +3,7 @@
 #
 # Can another law follow a drifting link much better than the paper's does? In this chapter we build
 # a new law, the **power tracker**, and hold a contest. Its **rival** is the paper's law of chapter
-# 6, with $\gamma$, $\nu$ and $\phi$ tuned to do as well as it can.
+# 6, with $\gamma$, $\nu$ and $\phi$ tuned to follow this drift as well as it can.
 #
 # The link drifts as in the paper's Fig. 6, by 20% each way with a period of 1,000. A law's score is
 # the **peak** of the synchronization error $E$, so a lower score is better. To win, the power
@@ -56,8 +56,8 @@
 # $$\frac{d}{dt}\ln\sigma = d_1 - (2 - \phi)\,e, \qquad \dot d_1 = -\kappa\,e .$$
 #
 # The parameter $\kappa$ sets how quickly the trend is learnt. The trend can keep the gain moving at
-# a steady speed while $e = 0$. A lag arises only when the speed has to change, so it is
-# proportional to the second derivative of $\ln A$.
+# a steady speed while $e = 0$. An excess is needed only to change that speed. So the gain's error
+# is now proportional to the second derivative of $\ln A$, divided by $\kappa$.
 #
 # **Step 3: learn how the trend changes.** We use the same idea once more. A state $d_2$, the
 # *bend*, is the law's estimate of how fast the trend must change:
@@ -65,8 +65,8 @@
 # $$\frac{d}{dt}\ln\sigma = d_1 - (2 - \phi)\,e, \qquad \dot d_1 = d_2 - \kappa\,e, \qquad \dot d_2 = -\mu\,e .$$
 #
 # The parameter $\mu$ sets how quickly the bend is learnt. (It is unrelated to the multiplier of
-# chapter 4.) The lag that remains is proportional to the third derivative of $\ln A$, which is tiny
-# if the drift is slow.
+# chapter 4.) The gain's error is now proportional to the third derivative of $\ln A$, divided by
+# $\mu$. That derivative is tiny if the drift is slow.
 #
 # **Step 4: forget what is misleading.** Far from synchrony, the excess says little about the link.
 # So we let the trend and the bend decay at the rate $(\sigma r - h)^2/P$, which is large only when
@@ -197,10 +197,11 @@ def floquet_exponent(orbit, **parameters):
 
 # %% [markdown]
 # The left panel below shows $M$ against $\kappa$, with all the other parameters as they are in the
-# settings. The two curves come from the package, whose method for orbits is in
-# [`floquet.py`](../adaptsync_helpers/floquet.py). At each $\kappa$ we take the worst of the orbits
-# up to period 6. The circles come from our own `floquet_exponent`, on the same orbit. The right
-# panel shows simulations at the two values of $\kappa$ that the vertical lines mark.
+# settings. The solid curve is for a typical orbit, and the dashed one for the worst of the orbits
+# up to period 6. Both come from the package, whose method for orbits is in
+# [`floquet.py`](../adaptsync_helpers/floquet.py). Each circle comes from our own
+# `floquet_exponent`, on the orbit that is the worst at that $\kappa$. The right panel shows
+# simulations at the two values of $\kappa$ that the vertical lines mark.
 
 # %%
 orbits, kappas = ah.periodic_orbits(osc, 6), np.linspace(0.02, 0.4, 39)
@@ -251,11 +252,11 @@ check("The power tracker does not bubble on these orbits.", M < 0)
 # Now follow the curves to the right. From $\kappa \approx 0.26$ to about 0.4, the worst orbit
 # amplifies errors, while a typical orbit still damps them, so the law bubbles. The right panel
 # shows the effect: at the larger $\kappa$, the error from a tiny mismatch is now and then magnified
-# many times over. So $\kappa$ cannot be raised freely. The bend lets the law cut its lag without a
-# large $\kappa$.
+# many times over. A law with only a trend would need a large $\kappa$ to make its error small
+# (exercise 2). With the bend, $\kappa$ can stay small.
 #
-# Nor may $\kappa$ be too small, since $M$ also rises to zero at the left edge. Exercise 3 shows
-# why.
+# Nor may $\kappa$ be too small, since $M$ also rises to zero near $\kappa = 0.02$. Exercise 3 gives
+# a rough argument for why there must be such a lower limit.
 #
 # ## Rules 1 and 2: how large is the error?
 #
@@ -318,9 +319,10 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 
 # %% [markdown]
 # Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
-# other two. So the power tracker wins the contest. The figure and the table also show two weak
-# points: it has the highest error for the first 200 time units or so, while it learns the trend,
-# and with noise the robust setting does a little better.
+# other two. So the power tracker wins the contest. It was tuned with noise in mind, however, and
+# its rival was not. The robust setting, which was, does a little better than the power tracker with
+# noise. The figure shows another weak point: the power tracker starts with the highest error, and
+# needs about 300 time units to pull ahead.
 #
 # Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
 # runs, in each of two programs that share no code. It finds the same.
@@ -352,10 +354,10 @@ check("The power tracker loses under a drift of period 100.", fast > 1)
 # The power tracker wins at the period 1,000 and loses at the period 100, so its lead must end
 # somewhere between them.
 #
-# **Predict first.** If you halve the period of the drift, the rival's error doubles. By what factor
-# does the power tracker's error grow? Use your answer and the first table to estimate the period at
-# which its lead is gone. Then move the slider there. (This figure uses one short run, so its peaks
-# are a little below those of the table.)
+# **Predict first.** If you halve the period of a slow drift, the rival's error roughly doubles. By
+# what factor does the power tracker's error grow? Use your answer and the first table to estimate
+# the period at which its lead is gone. Then move the slider there. (This figure uses one short run,
+# so its peaks are a little below those of the table.)
 
 
 # %% alt="On the left, the error over time for the rival and the power tracker at the chosen period. On the right, their peaks against the period: the power tracker's falls more steeply, and the curves cross near 400." tags=["hide-input"]
@@ -392,7 +394,7 @@ def draw(fig, period):
 controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 1000, log=True))
 
 # %% [markdown]
-# The power tracker's lag follows the third derivative of $\ln A$, and the third derivative of a
+# The power tracker's error follows the third derivative of $\ln A$, and the third derivative of a
 # sine wave grows eightfold when its period is halved. Its curve in the right panel is therefore the
 # steeper one. (It is flat at periods below 200, where the error is already as large as the signal.)
 # The two curves cross at a period a little above 400.
@@ -400,11 +402,13 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 # ## After a shock
 #
 # So far the receiver has started in synchrony, with the right gain. Now we give it one of three
-# shocks. In the first, it starts with a tenth of the right gain. In the second, the link suddenly
-# falls to a tenth of its strength at $t = 200$, and stays there. In the third, the link fades
-# smoothly to a hundredth over about 50 time units, and comes back just as slowly.
+# shocks. In the first, it starts on the drifting link with a tenth of the right gain. In the
+# second, a steady link suddenly falls to a tenth of its strength at $t = 200$, and stays there. In
+# the third, a steady link fades smoothly to a hundredth over about 50 time units, and comes back
+# just as slowly.
 #
-# A run has *failed* if $E$ still passes 1 near $t = 1000$. The table counts the failures.
+# A run has *failed* if it diverges, or if $E$ still passes 1 near $t = 1000$. The table counts the
+# failures.
 
 # %% tags=["hide-input"]
 shocks = {
@@ -429,7 +433,8 @@ plots.table(["failures in 16 runs", *entrants], rows)
 # drive the receiver off to infinity.
 #
 # For these shocks we quote the counts from [the page on laws](../docs/laws.md#the-result), which
-# lists more shocks too. Every failure of the power tracker in this table is a run that diverged.
+# lists more shocks too. In the table below, every failure of the power tracker is a run that
+# diverged.
 #
 # | failures in 24 runs | the rival | the robust setting | the power tracker |
 # |:--|:--|:--|:--|
@@ -519,7 +524,7 @@ with controls.solution():
 # is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
 # $\mu < (2 - \phi)\,\kappa\nu$. With our values, this says that $\kappa$ must exceed about 0.003.
 #
-# The condition is only a rough guide, because the averaging leaves out the oscillator's response.
+# The condition is only a rough guide, because we assumed that the receiver stays exactly in step.
 # This chapter's first figure puts the true lower limit near 0.02. The condition also sets no upper
 # limit on $\kappa$, so it misses the bubbling.
 #

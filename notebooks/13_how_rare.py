@@ -81,11 +81,14 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # error grew, and they are fewer than one in ten. So the walk is biased downwards, and an error that
 # is left alone would fall for ever.
 #
-# The right panel adds a mismatch $\delta$, which keeps feeding the error and stops its fall. The
-# error now keeps returning to a rough **floor**, which is shaded. We call each rise from the floor
-# a **climb**. Most climbs are over within one stride, but now and then one lasts longer and gets
-# higher. With a tenth of the mismatch, the whole curve lies ten times lower. A burst is a climb
-# that gets all the way to the dotted threshold, which none does in so short a run.
+# The right panel adds a mismatch $\delta$, which keeps feeding the error and stops its fall. It
+# shows two very small mismatches. Each curve keeps returning to a rough **floor**, which is shaded
+# in its colour. The floor is proportional to $\delta$, so with a tenth of the mismatch the whole
+# curve lies ten times lower.
+#
+# We call each rise from the floor a **climb**. Most climbs are over within one stride, but now and
+# then one lasts longer and gets higher. A burst is a climb that gets all the way to the dotted
+# threshold. With these mismatches, none comes near it.
 #
 # How likely is a high climb? Let $P(L)$ be the chance that a climb takes $\ln E$ at least the
 # distance $L$ above the floor. To rise by $L_1 + L_2$, the walk must first rise by $L_1$, and from
@@ -102,11 +105,13 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 #
 # This is the power law of chapter 7. There we counted only the climbs that come from one long visit
 # to the worst orbit, and found the exponent $\lambda/M$, from that orbit's own $\lambda$ and $M$.
-# Other ways to climb can only add bursts. They may make the rate fall more slowly as $\delta$
-# shrinks, but never faster, so $\theta \le \lambda/M$.
+# But the error can also climb in stages, through several shorter visits in quick succession. Such
+# climbs can only add bursts. They may make the rate fall more slowly as $\delta$ shrinks, but never
+# faster, so $\theta \le \lambda/M$.
 #
-# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It applies the method of
-# the next section to the master equation.
+# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It finds how often the
+# master equation's error reaches each height $L$, and fits $e^{-\theta L}$ to the result. The next
+# section shows how it can see climbs that are very rare.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
@@ -203,8 +208,9 @@ check(
 #
 # For our problem, a walker is a whole sender and receiver, and the rungs are levels of $\ln E$. Two
 # walkers on one rung are then no longer alike. So we choose at random which of them to copy, and
-# give a heavier walker a proportionally better chance. Two further changes are needed, because our
-# equations are deterministic.
+# give a heavier walker a proportionally better chance. The copies then share the rung's total
+# weight equally, as before. Two further changes are needed, because our equations are
+# deterministic.
 #
 # **Kicks.** Exact copies would follow the same path for ever, and splitting would gain nothing. So
 # each walker is regularly given a tiny random kick, which chaos then magnifies. The sender and the
@@ -322,23 +328,25 @@ check(
 # the error would be $\delta$ times this record. There would be a burst whenever the record passed
 # the **level** $0.1/\delta$.
 #
-# We cut the run into 200 windows, and keep the record's peak in each. Call the 21st highest peak
-# the **base**. There are now two cases. A large mismatch puts the level below the base, and we
-# simply count the peaks above the level. A small mismatch puts the level above the base, where
-# there are too few peaks to count. We then extrapolate.
+# The function `ah.peak_errors` makes such a run, cuts it into 200 windows of 500 time units, and
+# keeps the largest $E$ in each. If more than 20 of these peaks pass the level, we simply count
+# them. With a small mismatch the level is high, and too few peaks pass it. We then extrapolate from
+# the 20 highest.
 #
-# A climb forgets its past, so $P(L) = e^{-\theta L}$ still holds if we measure $L$ from the base.
-# The level lies at $L = \ln(\text{level}/\text{base})$. Since 20 peaks pass the base, the number
-# that we expect to pass the level is
+# Call the next highest peak the **base**, so that exactly 20 peaks pass it. A climb forgets its
+# past. So of the climbs that pass the base, the share that rise a further distance $L$ is
+# $e^{-\theta L}$. The level lies the distance $\ln(\text{level}/\text{base})$ above the base, so
+# the number of peaks that we expect to pass it is
 #
 # $$20\,\Bigl(\frac{\text{base}}{\text{level}}\Bigr)^{\theta}.$$
 #
-# In either case, we divide the number by the length of the run to get a rate.
+# We divide this number by the length of the run to get a rate.
 #
-# The same 20 peaks give us $\theta$, because for this distribution the mean of $L$ is $1/\theta$.
-# Such an estimate is rough, so we also use the limit $\theta \le \lambda/M$. The argument for it
-# works for every orbit with $M > 0$, so $1/\theta$ is at least the largest $M/\lambda$. If the mean
-# of $L$ comes out below that, we use that value instead.
+# The same 20 peaks give us $\theta$. Their heights above the base, $\ln(\text{peak}/\text{base})$,
+# have an exponential distribution, whose mean is $1/\theta$. This estimate is rough, so we also use
+# the limit $\theta \le \lambda/M$, which every periodic orbit with $M > 0$ imposes. If our estimate
+# exceeds the smallest of these limits, we take that limit as $\theta$. (The code compares the
+# reciprocals.)
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -406,9 +414,9 @@ plots.table(["γ", law_at.symbol, "mismatch", *header], rows)
 # ## Fig. 3 with the mean time between bursts
 #
 # For a pair, the effective coupling $\xi$ is just $\gamma$. At each forgetting rate, we survey 18
-# values of $\xi$ across the synchronizing range. The background shows the three regimes, as in
-# chapter 5. The solid black line, on which the typical $M$ is zero, is the border of the region
-# that synchronizes.
+# values of $\xi$ across the synchronizing range. The folded cell puts these points in `map_gammas`
+# and `map_nus`. The background shows the three regimes, as in chapter 5. The solid black line, on
+# which the typical $M$ is zero, is the border of the region that synchronizes.
 
 # %% tags=["hide-input"]
 xi = xi_max * np.linspace(0, 1, 64) ** 2
@@ -527,9 +535,9 @@ bubbled = ah.classify(osc, gammas, law=law_at(nus), seed=seed + 1, **test).label
 
 # %% [markdown]
 # We call a prediction **confident** if its chance is under 5% or over 95%, and we count it as right
-# if the test then does the likely thing. The unstable points are easy, so the table also gives the
-# score without them. For comparison, the last column scores the simple rule that a point will test
-# as bubbling if its regime is "bubbling".
+# if the test then does the likely thing. The unstable points are easy, so the table's second row
+# counts only the stable and the bubbling points. For comparison, the last column scores the simple
+# rule that a point will test as bubbling if its regime is "bubbling".
 
 # %% tags=["hide-input"]
 confident, is_right = np.abs(chances - 0.5) > 0.45, (chances > 0.5) == bubbled
@@ -588,8 +596,8 @@ plots.table(
 # ## Exercises
 #
 # **1. Predict.** At the point of Fig. 4, you want bursts to be a hundred times rarer. By what
-# factor must you reduce the mismatch? Would the same factor do near the solid black border of the
-# map?
+# factor must you reduce the mismatch? Would the same factor do close to the left-hand solid line of
+# the map?
 
 # %% tags=["solution"]
 # Solution
@@ -599,8 +607,8 @@ with controls.solution():
             f"With θ = {tail.value:.2g}, the factor is 100^(1/θ) = {100 ** (1 / tail.value):.2g}."
         )
     print(
-        "At the solid border the typical M is zero. The walk then has no downward bias, so θ is "
-        "zero too. Close to that border, better parts therefore hardly help."
+        "On that line the typical M is zero, so the walk has no downward bias. It then reaches any "
+        "height sooner or later, which means that θ is zero. Close to that line, better parts therefore hardly help."
     )
 
 # %% [markdown]
@@ -652,8 +660,9 @@ with controls.solution():
 #
 # $$n_j = \frac{\rho^{N-j} - 1}{1 - 2f}, \qquad \rho = \frac{1 - f}{f} ,$$
 #
-# which gives the exact line in the figure. The time between bursts is the sum of the $n_j$. With
-# $f = 1/4$ and $N = 20$ we have $\rho = 3$, and the sum is close to $3^{21}$, or $1.05 \times 10^{10}$.
+# and the time between bursts is the sum of the $n_j$. Dividing each $n_j$ by that sum gives the
+# line marked "exact" in the figure of the ladder. With $f = 1/4$ and $N = 20$ we have $\rho = 3$,
+# and the sum is close to $3^{21}$, or $1.05 \times 10^{10}$.
 #
 # Each further rung makes bursts $\rho$ times rarer, so $e^{-\theta} = 1/\rho$, and
 # $\theta = \ln\rho$.

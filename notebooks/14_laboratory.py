@@ -474,6 +474,7 @@ ax.axhline(0, color="0.5", linewidth=0.7)
 ax.set(xlabel="coupling strength γ", ylabel="M (per ms)")
 fig.legend(loc="outside right center")
 plt.show()
+check("The modulator's slope is negative on average.", slope.mean() < 0)
 check(
     "The map and the delay equation typically differ by less than 0.06 per ms.",
     np.median(np.abs(differences)) < 0.06,
@@ -481,13 +482,14 @@ check(
 
 # %% [markdown]
 # The lines come from the master equation, by `loop_exponent`. The dots come from a pair of
-# nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. The two
-# nearly agree. Both synchronize for $\gamma$ from about 0.4 to 1.6, and sampling at this rate
-# raises $M$ only a little.
+# nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. For each of
+# the two gains, the dots nearly agree with the line. The synchronizing range runs from about
+# $\gamma = 0.4$ to a little over 1.5, and sampling at this rate raises $M$ only a little.
 #
 # At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
-# $-\omega_1 = -0.63$ per ms. It is lower still near $\gamma = 0.9$, where the little that is fed
-# back helps to cancel the error in the filter.
+# $-\omega_1 = -0.63$ per ms. The modulator's slope is negative on average. So just below
+# $\gamma = 1$, the small feedback $(1 - \gamma)\,\delta h$ opposes the error in the filter, and $M$
+# is lower still.
 #
 # Exercise 2 tries `map_exponent` on a map whose answer is known exactly.
 #
@@ -625,10 +627,11 @@ check(
 # In this section we use no threshold. Every local maximum of $E$ counts as a peak, however small it
 # is, and its height is its size. We can predict how the sizes are distributed, by the argument of
 # [chapter 7](07_drift_bursts.ipynb). The origin throws the sender off at some rate $\lambda$, so
-# the share of visits that last longer than $t$ is proportional to $e^{-\lambda t}$. In that time
-# the error grows by the factor $e^{Mt}$. The share of peaks above a size $E$ is therefore
-# proportional to $E^{-\lambda/M}$. Its derivative gives the **probability density** of the sizes,
-# which is a power law:
+# the share of visits that last longer than $t$ is proportional to $e^{-\lambda t}$. Each visit
+# makes a peak. It starts from the small error $E_0$ that the noise keeps up, and reaches the size
+# $E = E_0\,e^{Mt}$. Eliminating $t$, we find that the share of peaks above $E$ is proportional to
+# $E^{-\lambda/M}$. Its derivative gives the **probability density** of the sizes, which is a power
+# law:
 #
 # $$\text{density} \propto E^{-1 - \lambda/M}.$$
 #
@@ -710,8 +713,8 @@ plots.table(
 #
 # A receiver that is lost for a long time starts few new bursts, so counting the bursts in one long
 # run would flatter it. We make many short runs instead, and time each until its first burst. The
-# rate of bursts is their number divided by the total time spent waiting for them. A run with no
-# burst adds its whole length to the wait, and nothing to the count.
+# rate is the number of runs that burst, divided by the sum of all the waits. A run with no burst
+# adds its whole length to the wait, and nothing to the count.
 #
 # To see what happens after a burst, we also make one long run for each gain, of 10,000 time units.
 # The figure and the last column of the table show those.
@@ -759,7 +762,7 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 # %% [markdown]
 # The ± is one standard error. With the slow gain, bursts start about as often as with a fixed one,
 # and these runs are too few to tell the two apart. With the faster gain they start about twice as
-# often. A gain cannot change $M$ at the origin, so it must do this harm elsewhere on the orbit.
+# often. We have not found out where on the orbit the gain does this harm.
 #
 # The greater harm comes after a burst has started. With a fixed gain, the receiver is soon pulled
 # back. An adaptive gain, however, goes on learning during a large burst, when $r$ and $h$ have little
@@ -782,11 +785,12 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 # - **The circuit's parts.** The opening of the supplement to Cavalcante and colleagues describes
 #   the circuit, and gives the formula for $g$, the units, and the values of $R_1$, $R_2$, $R_4$ and
 #   $\zeta$. We did not see the three differential equations in print. Ours are Kirchhoff's laws for
-#   the circuit as we described it above. Its units are 23.5 µs, 0.58 V and 0.25 mA. The diodes'
-#   constant $i_0$ is in doubt. It is printed as 22.5 µA, which in these units is 0.09, but with
-#   that value our circuit has no attractor (exercise 4). We suspect that "22.5 µA" is a slip for
-#   the pure number $22.5 \times 10^{-6}$. We use that value, which gives the two lobes that the
-#   supplement describes.
+#   the circuit as we described it above. In the supplement, the unit of time is 23.5 µs, that of
+#   voltage is 0.58 V, and that of current is 0.25 mA. The diodes' constant $i_0$ is in doubt. It is
+#   printed as 22.5 µA, which in these units is 0.09, but with that value our circuit has no
+#   attractor (exercise 4). We suspect that "22.5 µA" is a slip for the pure number
+#   $22.5 \times 10^{-6}$. We use that value, which gives the two lobes that the supplement
+#   describes.
 # - **The circuit's bursts.** The abstract of Cavalcante and colleagues says that the largest events
 #   depart from a power law. We took $\gamma = 4.4$ from the caption of their figure of burst sizes,
 #   which we saw only in a news report. We could not check the published slope, nor that the
@@ -798,9 +802,10 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 #
 # ## What it means
 #
-# The method of this book does not depend on Rössler's equations, or even on differential equations.
+# Our test for synchrony does not depend on Rössler's equations, or even on differential equations.
 # For a delay or a map, you still follow a small error along the sender's orbit and measure its
-# growth, and that takes a few dozen lines of numba.
+# growth, and that takes a few dozen lines of numba. We did not carry over the test for bubbling.
+# For a delay or a map, simulate with a little noise or mismatch, and look for bursts.
 #
 # The two models also show both sides of the paper's law. In the loop, it removes the effect of a
 # drifting link, and measures that link as well. In the circuit, which bubbles already, it turns brief
