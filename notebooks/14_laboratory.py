@@ -474,7 +474,6 @@ ax.axhline(0, color="0.5", linewidth=0.7)
 ax.set(xlabel="coupling strength γ", ylabel="M (per ms)")
 fig.legend(loc="outside right center")
 plt.show()
-check("The modulator's slope is negative on average.", slope.mean() < 0)
 check(
     "The map and the delay equation typically differ by less than 0.06 per ms.",
     np.median(np.abs(differences)) < 0.06,
@@ -487,9 +486,8 @@ check(
 # $\gamma = 0.4$ to a little over 1.5, and sampling at this rate raises $M$ only a little.
 #
 # At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
-# $-\omega_1 = -0.63$ per ms. The modulator's slope is negative on average. So just below
-# $\gamma = 1$, the small feedback $(1 - \gamma)\,\delta h$ opposes the error in the filter, and $M$
-# is lower still.
+# $-\omega_1 = -0.63$ per ms. The lowest $M$ lies a little to one side, near $\gamma = 0.9$, where a
+# small feedback happens to speed up the filter's decay.
 #
 # Exercise 2 tries `map_exponent` on a map whose answer is known exactly.
 #
