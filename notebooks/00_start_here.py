@@ -111,13 +111,14 @@ plt.show()
 # given miss pushes it. The **forgetting rate** $\nu$ says how quickly its law discards old
 # evidence: the law remembers about the last $1/\nu$ time units.
 #
-# We make the task easy by keeping the link steady. The only flaw is a **mismatch**, a small
-# relative difference in a parameter, such as any two real circuits have. The Rössler oscillator has
-# three parameters, $a$, $b$ and $c$, and we make the receiver's $a$ 0.1% larger than the sender's.
+# We make the task easy by keeping the link steady, although the law still goes on adjusting the
+# gain. The only flaw is a **mismatch**, a small relative difference in a parameter, such as any two
+# real circuits have. The Rössler oscillator has three parameters, $a$, $b$ and $c$, and we make the
+# receiver's $a$ 0.1% larger than the sender's.
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7), or another oscillator: ah.chua()
-law = ah.laws.paper()  # try ah.laws.power_ratio()
+law = ah.laws.paper()  # try ah.laws.power_ratio(), the law of chapter 11
 gamma, nu = 2, 2  # the coupling strength and the forgetting rate
 mismatch = {"a": 0.001}  # the receiver's a is 0.1% too large
 duration, interval = 20_000, 0.25  # the length of a run, and the time between its records
@@ -246,10 +247,9 @@ plt.show()
 # the simulations, the mismatch acts as a steady supply of such disturbances.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. The sender never settles on a loop, because the slightest
-# departure from one grows. But it often comes near one, follows it for a few swings, and leaves
-# again. The disturbance may shrink while the sender follows one loop, and grow while it follows
-# another.
+# exactly, which we call *loops* for now. The chaotic sender never stays on a loop, but it often
+# follows one closely for a few swings. The disturbance may shrink while the sender follows one
+# loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -324,9 +324,9 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, and holds the gain at the value that is right for the link
-# without its drift. (If you choose a law that has no forgetting rate, `nu` stands for another of
-# its parameters, and the notebook tells you which.)
+# `law_at(None)` switches adaptation off, and fixes the gain at 1 divided by the link's usual
+# strength. (If you choose a law that has no forgetting rate, `nu` stands for another of its
+# parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded
@@ -404,7 +404,7 @@ controls.explore(
 # | $(\xi^-, \xi^+)$ | the synchronizing range of $\xi$, which covers the stable and the bubbling regimes | `ranges` | 3 |
 # | $s_t$ | the synchronizability, $\xi^+/\xi^-$ | `ah.synchronizability` | 3 |
 # | $s_p$ | the same ratio for the narrower range of $\xi$ that is stable | `ah.synchronizability` | 4 |
-# | $(1-\alpha_{\min})/(1-\alpha_{\max})$ | the spread of a network | `spread` | 3 |
+# | $(1-\alpha_{\min})/(1-\alpha_{\max})$ | the spread of a network; the eigenvalue 1 is left out | `spread` | 3 |
 # | $T$ | the period of a periodic orbit, in time | | 4 |
 # | $\delta$ on its own | the mismatch, a relative difference in a parameter | `mismatch` | 5 |
 # | $\phi$ | the number that selects a variant of the paper's law; the original has $\phi = 1$ | `phi` | 6 |

@@ -22,7 +22,7 @@ plots.use_style()
 
 # %%
 osc = ah.rossler(a=0.2, b=0.2, c=7.0)  # try ah.rossler(c=5.7) or ah.lorenz()
-law = ah.laws.paper()  # the law that we derive below; try ah.laws.power_ratio()
+law = ah.laws.paper()  # derived below; try ah.laws.power_ratio(), which chapter 11 explains
 gamma, nu = 2, 0.3  # the coupling strength and the forgetting rate
 amplitude, period = 0.2, 1000  # of the link's drift
 duration, interval = 2000, 5  # the length of a run, and the time between its records
@@ -137,8 +137,9 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 # %% [markdown]
 # On the steady link the push overcomes the chaos. The error falls exponentially, and soon drops off
 # the bottom of the plot. On the drifting link the receiver is pushed towards a signal of the wrong
-# size, and the error becomes comparable to the signal itself. It dips only at the moments when
-# $A(t)$ passes through 1, where the fixed gain happens to be right.
+# size, and the error becomes comparable to the signal itself. It is jagged, because some swings are
+# larger than others. Its deep dips come when $A(t)$ passes through 1, where the fixed gain happens
+# to be right.
 #
 # ## A gain that learns
 #
@@ -181,11 +182,6 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 #
 # The full state of the pair consists of the sender's three variables, the receiver's three, and $p$
 # and $q$. Here are their rates of change, and a function that integrates them with scipy.
-#
-# The start of a run must include $p$ and $q$, although there is no past to sum. A rough value will
-# do, because it is soon forgotten. So we pretend that $r^2$ has always equalled its mean, which is
-# about 30. The fading sum of a constant is that constant divided by $\nu$, which gives $q = 100$.
-# We then start $p$ at $q$ times the gain that we want.
 
 
 # %%
@@ -217,7 +213,9 @@ def plain_run(start, times):
 # [`simulator.py`](../adaptsync_helpers/simulator.py) steps the equations forward in time.
 #
 # Before we rely on it, we compare it with `plain_run`. The folded cell starts both from the same
-# state, with the gain 20% too low, and follows them for several turns.
+# state, and follows them for several turns. That state must include $p$ and $q$, although there is
+# no past to sum. We give $q$ a typical value, which is soon forgotten, and set $p = 0.8\,q$, so
+# that the gain starts 20% too low.
 
 # %% tags=["hide-input"]
 brief = {"duration": 40 / edits.tempo, "step": 0.002 / law_at.xi_unit, "seed": seed}
@@ -280,13 +278,14 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # lower panel.
 #
 # Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The law
-# only chooses $\sigma$ so that $\sigma r$ matches the receiver's own past $h$. But the push drags
-# $h$ towards $\sigma r$, even when $\sigma$ is wrong. The receiver's own signal thus tends to
-# confirm whatever gain is in use, and the law corrects a wrong one only slowly (exercise 1).
+# never sees the sender's true signal. It can only fit $\sigma r$ to the receiver's own past $h$.
+# But the push drags $h$ towards $\sigma r$, even when $\sigma$ is wrong. The receiver's own signal
+# thus tends to confirm whatever gain is in use, and the law corrects a wrong one only slowly
+# (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. They pass the dotted line at
 # 0.1, so chapter 0's rule would count them as bursts. But their cause is the lag, and not bubbling.
-# [Chapter 7](07_drift_bursts.ipynb) shows how to tell the two apart.
+# [Chapter 7](07_drift_bursts.ipynb) shows how to tell this regular ripple from rare, larger bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift

@@ -209,15 +209,15 @@ plt.show()
 #
 # The whole network has shrunk to the one number $\xi$, the **effective coupling** of the mode. A
 # mode in which neighbours nearly agree has $\alpha$ near 1, and feels little of the coupling. The
-# mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ like a lone oscillator
-# (the paper's Eq. 14).
+# mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ (the paper's Eq. 14). It
+# grows, because the motion is chaotic, but it carries all the nodes along together.
 #
-# One kind of error is still missing. Suppose that all the nodes are in the same state, but that
-# every gain is wrong by the same fraction. This is the pattern of the mode with $\alpha = 1$, for
-# which our form for $\epsilon_i$ gives zero, so Eq. 13 cannot describe it. All the nodes then get
-# the same wrong push, so they stay in step with one another. The disagreement is zero, and Eq. 11
-# gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore it until
-# [chapter 6](06_generalized_scheme.ipynb) changes the law.
+# Our trial form for $\epsilon_i$ has one gap. It contains the factor $\alpha - 1$, so for
+# $\alpha = 1$ it allows no error in the gains. We must therefore treat separately an error that all
+# the gains share. Suppose that the nodes are in the same state, and that every gain is wrong by the
+# same fraction. All the nodes then get the same wrong push, so they stay in step with one another.
+# The disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out
+# by itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
 #
@@ -225,12 +225,12 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. So $\ell$
-# is each node's error in the gain, apart from a constant factor. We can make that factor 1 at any
-# one node, because the scale of an eigenvector is arbitrary: doubling $\chi$ while halving $\bar x$
-# and $\beta$ describes the very same errors. Pick a node with $\chi_i \ne 0$, and choose the scale
-# so that $(1-\alpha)\,\chi_i = 1$. For this node, $\ell$ is just **the share by which the gain is
-# too low**, and a negative $\ell$ means a gain that is too high.
+# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Every
+# node's gain thus follows the same function $\ell(t)$, multiplied by that node's own fixed number
+# $(1-\alpha)\,\chi_i$. We can make this number 1 at one node of our choice, because the scale of an
+# eigenvector is arbitrary. (Doubling $\chi$ while halving $\bar x$ and $\beta$ describes the very
+# same errors.) For the chosen node, $\ell$ is just **the share by which the gain is too low**, and
+# a negative $\ell$ means a gain that is too high.
 #
 # The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
 # $\beta$ has just this form, so $\beta$ is a fading sum too, namely
@@ -471,10 +471,10 @@ controls.explore(
 #
 # Take the maestro's own orbit as the synchronous one, so that its error is zero. The maestro needs
 # no row in $A'$, and its column only multiplies that zero error, so we drop both. Its links still
-# count in each $k_i$. The mode with $\alpha = 1$ would move the maestro too, so it has gone, and
-# all the modes of the remaining matrix are transverse. For a sender and one receiver, that matrix
-# is the single number 0. So **a pair has one transverse mode, with $\xi = \gamma$**, and later
-# chapters use a pair to test the master equation directly.
+# count in each $k_i$. Some rows of the remaining matrix therefore add up to less than 1, and
+# $\alpha = 1$ is no longer an eigenvalue. Every mode is now transverse. For a sender and one
+# receiver, that matrix is the single number 0. So **a pair has one transverse mode, with
+# $\xi = \gamma$**, and later chapters use a pair to test the master equation directly.
 
 # %% tags=["hide-input"]
 led = A.copy()
@@ -496,14 +496,15 @@ check.always(
 # solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
 # Since a pair has $\xi = \gamma$, the master equation is simply the linearisation of one receiver,
-# with $\gamma$ replaced by $\xi$. This gives a short cut for other laws: linearise one receiver,
-# and write $\xi$ for $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does
-# this, and `ah.master_equation(osc, law)` displays the result.
+# with $\gamma$ replaced by $\xi$. That works because a node feels the others only through its
+# disagreement, which in a mode is $1 - \alpha$ times that of a lone receiver. So there is a short
+# cut for other laws too: linearise one receiver, and write $\xi$ for $\gamma$. The module
+# [`equation.py`](../adaptsync_helpers/equation.py) does this, and `ah.master_equation(osc, law)`
+# displays the result.
 #
-# For a new law, the result serves for every network only if it does not depend on a node's total
-# $k_i$. To check that, give the receiver's link the strength $k$, and see whether $k$ cancels from
-# the linearised equations. It did cancel for the paper's law, and [chapter 11](11_your_law.ipynb)
-# shows a law for which it does not. A new law must also damp an error that all the gains share, as
+# The short cut has its limits. Our nodes could share one equation because their different totals
+# $k_i$ cancelled when we went from $\epsilon_i$ to $\beta$. [Chapter 11](11_your_law.ipynb) shows a
+# law for which they do not cancel. A new law must also damp an error that all the gains share, as
 # the paper's does.
 #
 # ## Exercises

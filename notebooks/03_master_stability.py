@@ -191,18 +191,19 @@ plt.show()
 # has a grey band of two standard errors to each side, which is mostly thinner than the line.
 #
 # The lower end is easy to understand: below it, the coupling is too weak to beat the chaos. The
-# upper end arises because the coupling acts on $u$ alone. By Eq. 18, an error in $v$ obeys
-# $\delta\dot v = \delta u + a\,\delta v$. At a moderate coupling, it causes a $\delta u$ of the
-# opposite sign, which pulls it back. But a very strong coupling clamps $u$ to the received signal,
-# so that $\delta u$ is nearly zero. Only $\delta\dot v = a\,\delta v$ is left, and the error grows.
-# This is why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to
-# $a = 0.2$.
+# upper end arises because the coupling acts on $u$ alone. The error in $v$ obeys
+# $\delta\dot v = \delta u + a\,\delta v$. At a moderate coupling, a positive $\delta v$ drives
+# $\delta u$ negative, because $\dot u = -v - w$. This negative $\delta u$ then pulls $\delta v$
+# back down. But a very strong coupling clamps $u$ to the received signal, so that $\delta u$ is
+# nearly zero. Only $\delta\dot v = a\,\delta v$ is left, and the error grows. This is why the top
+# curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
-# adaptation allows a new kind of error, in which the gain and the node's signal are wrong together,
-# so that the miss stays small. With little miss there is little correction, so this error fades
-# slowly. Since $M$ is the rate of whichever error fades most slowly, $M$ stays close to zero.
+# adaptation allows a new kind of error, in which the gain and the node's signal are both too large,
+# or both too small. The two errors then nearly cancel in the miss $\sigma r - h$. With little miss
+# there is little correction, so this error fades slowly. Since $M$ is the rate of whichever error
+# fades most slowly, $M$ stays close to zero.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, and so a
 # gain that changes quickly, which we call a **fast gain**. A fast gain shifts to cancel any miss,
@@ -477,6 +478,7 @@ with controls.solution():
 # %% tags=["solution"]
 # Solution
 with controls.solution():
+    # ratio_in_words, known_ends and two_ends come from the folded cell that makes the table of rings.
     slow_nus = [None, 0.0003 * law_at.unit]  # the unit is 1 here
     search = {"xi_max": xi_max, "duration": 20 * duration, "seed": seed}
     from_fig_1 = dict(zip(nus, ranges, strict=True))  # these need not be computed again
@@ -490,7 +492,7 @@ with controls.solution():
         for note in slow_range.notes:
             print("   ", note)
 
-    # The rest checks the answer, with functions from the folded cell that makes the table.
+    # The rest checks the answer.
     def shift_of_the_ends():
         return known_ends(slow_ranges[-1]) / known_ends(slow_ranges[0]) - 1
 
@@ -513,10 +515,11 @@ Near the lower end, the state's error shrinks only on average, and has long
 spells of growth. Each spell leaves a small error in the gain, which a slow law
 takes very long to remove. The wrong gain keeps disturbing the state, so the state's
 error is larger when the next spell begins than it would be with a fixed gain.
-A smaller ν makes the gain's error smaller, but also makes it last longer.
+A smaller ν makes the gain's error smaller, but also makes it last longer, and the
+result above shows that the harm does not go away.
 
-So even the slowest adaptation gives a ratio near the paper's 23.5, and well below
-our value for a fixed gain. The paper may have used a small ν in place of a fixed gain.""")
+The ratio at this tiny ν is near the paper's 23.5, and well below our value for a
+fixed gain. The paper may have used a small ν in place of a fixed gain.""")
 
 # %% tags=["hide-input"]
 check.summary()

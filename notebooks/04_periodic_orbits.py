@@ -71,8 +71,9 @@ plt.show()
 # A loop pierces the section at a few points, over and over. If there are $n$ of them, we call it a
 # **period-$n$ orbit**. For the Rössler system, such an orbit makes $n$ turns of the spiral before
 # it closes. We call the whole closed circuit one **lap**, and write $T$ for the time that it takes.
-# In code, $n$ is `orbit.piercings` and $T$ is `orbit.period`. The states along one lap are in
-# `orbit.x`, at the times `orbit.t`. The setting `max_period` is the largest $n$ that we look for.
+# The setting `max_period` is the largest $n$ that we look for. Beware that in the code,
+# `orbit.period` is the time $T$, and the count $n$ is `orbit.piercings`. The states along one lap
+# are in `orbit.x`, at the times `orbit.t`.
 #
 # The right panel of the figure above shows that the piercings fall on a thin curve. So the value of
 # $v$ alone says where a piercing is, and therefore where the next one will be. Number the piercings
@@ -144,9 +145,10 @@ check(
 # coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
 # $v$ and $w$ must each be zero.
 #
-# We try this on the period-1 orbit, and compare the result with the package's. The code keeps the
-# unknowns in the array $(T, v, w)$. It hands this array to scipy's root finder `root`, whose result
-# has the solution in its field `.x`.
+# We try this on the period-1 orbit, and compare the result with the package's. We know that
+# $u = 0$, so the code reuses the slot of $u$ in the state to hold $T$. The array `unknowns` is thus
+# $(T, v, w)$, and the function `gap` puts $u = 0$ back before it integrates. We hand `gap` to
+# scipy's root finder `root`, whose result has the solution in its field `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -227,8 +229,8 @@ check(
 # $$M = \frac1T \ln \Bigl(\max \bigl|\text{eigenvalues of } Y(T)\bigr|\Bigr) .$$
 #
 # A growth rate found in this way is called a **Floquet exponent**. One detail needs care: $J$
-# contains the fading sum $W = \langle h^2\rangle_\nu$, so it repeats only if $W$ does. If it starts
-# at $W_0$, then solving $\dot W = h^2 - \nu W$ for one lap gives
+# contains the fading sum $W = \langle h^2\rangle_\nu$, so $J$ repeats only if $W$ does. If $W$
+# starts at $W_0$, then solving $\dot W = h^2 - \nu W$ for one lap gives
 #
 # $$W(T) = W_0\,e^{-\nu T} + I, \qquad I = \int_0^T h^2\,e^{-\nu(T - t)}\,dt .$$
 #
@@ -299,9 +301,9 @@ sets = ah.invariant_sets(osc, max_period)
 #
 # **Predict first.** The upper panel below shows $M$ on the worst orbit, and the middle panel
 # magnifies it near zero. In the lower panel each orbit has a row, with a green bar wherever it
-# amplifies errors. At $\nu = 1$ there is a short bar from $\xi = 1.5$ to 2. There $M$ rises just
-# above zero, and cuts the blue stable range in two. What will happen to this cut if you lower $\nu$
-# to 0.5, and if you raise it to 1.2?
+# amplifies errors. At $\nu = 1$, the fifth row has a short bar from $\xi = 1.5$ to 2. The middle
+# panel shows that $M$ rises just above zero there, which cuts the blue stable range in two. What
+# will happen to this cut if you lower $\nu$ to 0.5, and if you raise it to 1.2?
 
 # %% alt="Above, M on the worst orbit against the effective coupling, at two magnifications, with the stable range in blue. Below, a row for each orbit marks where it amplifies errors and where it is the worst." tags=["hide-input"]
 grid = law_at.xi_unit * np.linspace(0, 8, 128)

@@ -63,8 +63,8 @@ law_at, check = edits.law_at, edits.report()
 # error $E$, and has two stages.
 #
 # 1. Start an identical receiver $10^{-8}$ away from the sender. If $E$ ends below $10^{-12}$, it
-#    has died out, and we go on to stage 2. If not, the point tests as **unstable** if $E$ ever
-#    passed 0.1, and otherwise as *undecided*.
+#    has died out, and we go on to stage 2. If it ends higher, and has passed 0.1 at some time, the
+#    point tests as **unstable**. If it ends higher but never passed 0.1, the point is *undecided*.
 # 2. Run again with a **mismatch**, which is a small relative difference in one parameter: the
 #    receiver's $a$ is made 1% larger than the sender's. If $E$ now passes 0.1 at any time, the
 #    point tests as **bubbling**. If it never does, the point tests as **stable**.
@@ -305,11 +305,11 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
-# shows. With adaptation it is at most about 28, and for a fast gain it levels off near 5. (The
-# curve does not join the square, as exercise 5 of chapter 3 explained.) The dashed curve, $s_p$,
-# lies below $s_t$ at every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the
-# map meets no blue. For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The
-# paper puts this gap at about 1.2 to 3.2.
+# shows. With adaptation it peaks at about 28, near $\nu = 0.02$, and for a fast gain it levels off
+# near 5. (At a much smaller $\nu$ than this figure shows, it falls back to the 25 that we found in
+# exercise 5 of chapter 3.) The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It has a gap,
+# at those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from about 1.1 to
+# 3.2, no coupling is stable, even for a pair. The paper puts this gap at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -359,14 +359,15 @@ plots.table(
 # second row has ten points with the opposite mistake. There the worst orbit does amplify errors,
 # but no visit to it was long enough to lift $E$ to 0.1 before the run ended.
 #
-# We can go a step beyond the paper, and predict the size of the error. Call the mismatch $\delta$,
-# so that here $\delta$ is the number 0.01. The receiver has $a(1 + \delta)$ in place of $a$, and
-# its equation $\dot v = u + av$ gains the term $a v \delta$. The receiver's $v$ differs from the
-# sender's only by the small error, so in this term we may use the sender's. The term acts as a
-# force in [the master equation](02_linearisation.ipynb) for the error $\bar x$, which here is the
-# receiver's state minus the sender's:
+# We can go a step beyond the paper, and predict the size of the error. Call the mismatch $\delta$.
+# This $\delta$ is a plain number, here 0.01, and not the prefix of chapter 2. The receiver's
+# equation for $v$ becomes $\dot v = u + (1 + \delta)\,av$, which has the extra term
+# $\delta \cdot av$. The receiver's $v$ differs from the sender's only by the small error, so in
+# this term we may use the sender's. The term acts as a force in
+# [the master equation](02_linearisation.ipynb) for the error $\bar x$, which here is the receiver's
+# state minus the sender's:
 #
-# $$\dot{\bar x} = DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{h\beta}{W}\Bigr] + \begin{pmatrix} 0 \\ a v \delta \\ 0 \end{pmatrix},
+# $$\dot{\bar x} = DF\,\bar x - \xi\,\Gamma\Bigl[DH\,\bar x + \frac{h\beta}{W}\Bigr] + \begin{pmatrix} 0 \\ \delta \cdot av \\ 0 \end{pmatrix},
 # \qquad \dot\beta = -\nu\beta - h\,DH\,\bar x .$$
 #
 # As before, $h$ is the signal, $W$ is the fading sum of $h^2$, and $\beta/W$ is the share by which
@@ -536,11 +537,11 @@ print(f"and that {bubbles.sum()} of those bubble.")
 check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.sum() / 2)
 
 # %% [markdown]
-# To build a receiver, then, choose a point in the middle of the blue corner. The blue strip is a
-# second best, since more of its points test as bubbling. Then find how well its parts must match
-# the sender's. The predicted $E$ is proportional to $\delta$. It can be too low by nearly a factor
-# of two, so aim for a predicted $E$ of 0.05. For example, if `ah.mismatch_response` gives 0.2 at a
-# mismatch of 1%, you need parts that match to 0.25%.
+# To build a receiver, then, choose a point in the middle of the blue corner. (The blue strip is a
+# second best, since more of its points test as bubbling.) Then find how closely the receiver's
+# parts must match the sender's. The predicted $E$ is proportional to $\delta$. It can be too low by
+# nearly a factor of two, so aim for a predicted $E$ of 0.05. For example, if `ah.mismatch_response`
+# gives 0.2 at a mismatch of 1%, you need parts that match to 0.25%.
 #
 # ## Exercises
 #
@@ -643,7 +644,8 @@ with controls.solution():
 #
 # Let $P(L)$ be the chance that $\ln E$ ever falls by the amount $L$. In a short time $dt$, $\ln E$
 # rises by a random amount $s$, which may be negative. It must then fall by $L + s$ to reach the
-# same level. So $P(L)$ is the average of
+# same level. So $P(L)$ equals the average of $P(L + s)$ over $s$. Since $s$ is small, we expand in
+# it, with primes for derivatives with respect to $L$:
 #
 # $$P(L + s) \approx P + sP' + \tfrac12 s^2P'' .$$
 #

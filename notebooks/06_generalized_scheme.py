@@ -59,8 +59,9 @@ pair = ah.Network.pair()
 # $$\dot\sigma = \frac{1}{q}\Bigl[\frac{h_i^2}{\sigma}\,Q(z) - \sigma r^2\Bigr] = \frac{h_i^2}{\sigma q}\,\bigl[Q(z) - z^2\bigr].$$
 #
 # Near synchrony $z$ is close to 1, so we can replace each term in the last bracket by its tangent
-# there. (Exercise 3 deals with the brief moments when $h_i$ crosses zero.) Call the slope of the
-# first term $\phi = Q'(1)$. The slope of $z^2$ is 2, and so
+# there. (Whenever $h_i$ crosses zero, $z$ is briefly huge. Exercise 3 shows that those moments
+# hardly count, if $Q$ grows no faster than $z^2$.) Call the slope of the first term $\phi = Q'(1)$.
+# The slope of $z^2$ is 2, and so
 #
 # $$\dot\sigma \approx \frac{h_i^2}{\sigma q}\,(\phi - 2)(z - 1) = -(2 - \phi)\;\frac{h_i}{\sigma}\;\frac{h_i\,(z - 1)}{q}.$$
 #
@@ -69,16 +70,17 @@ pair = ah.Network.pair()
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
 #
-# This holds for small errors, provided that $Q$ grows no faster than $z^2$. For $\phi < 2$ the gain
-# moves in the direction that shrinks the miss. The original law has $\phi = 1$. At $\phi = 0$ the
-# gain learns twice as fast, at $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The memory
-# matters too, because the fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So **the
-# speed of learning is roughly proportional to $(2 - \phi)\,\nu$**.
+# For $\phi < 2$, the gain moves in the direction that would shrink the present miss if $h_i$ stayed
+# as it is. The original law has $\phi = 1$. At $\phi = 0$ the gain learns twice as fast, at
+# $\phi = 1.5$ half as fast, and at $\phi = 2$ not at all. The memory matters too, because the
+# fading sum $q$ is roughly the mean of $r^2$ divided by $\nu$. So **the speed of learning is
+# roughly proportional to $(2 - \phi)\,\nu$**.
 #
 # To choose a law of this family, we pass `nu` and `phi` straight after the coupling, as in
 # `ah.simulate(osc, pair, gamma, nu, phi)`. That is why this chapter's settings have no `law =`
 # line. The package then takes for $Q$ the parabola $(2-\phi)z + (\phi-1)z^2$, whose slope at
-# $z = 1$ is $\phi$. For this $Q$, the boxed formula is exact even for large errors (exercise 3).
+# $z = 1$ is $\phi$. For this $Q$, the boxed formula holds exactly, and not just for small errors
+# (exercise 3).
 #
 # ## The master equation
 #
@@ -264,11 +266,11 @@ def draw_band(ax, ranges, tint, dashes):
 
 
 def mark_doubts(ax, unsettled):
-    """A capped bar along each stretch of ξ in which the border could not be placed."""
+    """A bar along each stretch of ξ in which the border could not be placed."""
     for each, flags in zip(phi, unsettled, strict=True):
         edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
         for first, last in zip(edges[::2], edges[1::2] - 1, strict=True):
-            ax.plot([each, each], xi[[first, last]], "k_-", markersize=7, linewidth=1)
+            ax.plot([each, each], xi[[first, last]], "k", linewidth=3, solid_capstyle="projecting")
     if unsettled.any():
         column, place = np.argwhere(unsettled)[0]
         arrow = {"arrowstyle": "->", "color": "0.35", "shrinkB": 4}
@@ -350,8 +352,8 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # At $\nu = 2$ and $\nu = 6$, $\phi$ matters a great deal. A smaller $\phi$ makes the gain faster.
 # As in chapter 3, a fast gain cancels much of the miss, so the pair needs more coupling. These
 # short memories also cost most of the stable regime. None is left at $\nu = 2$, and only a thin
-# strip at $\nu = 6$. (At the place marked "border in doubt", $M$ is so close to zero that we can
-# only say that the border lies along the short bar.)
+# strip at $\nu = 6$. (Where the middle panel says "border in doubt", $M$ is too close to zero for
+# us to place the border exactly. It lies somewhere on the short vertical bar.)
 #
 # Now follow those two panels towards $\phi = 2$. The band between the solid lines moves down and
 # grows taller. On this logarithmic axis, a taller band means a larger synchronizability
@@ -360,8 +362,11 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # close to 2 as we can.
 #
 # But the taller band is all orange. At $\nu = 2$ no $\phi$ has a stable range, and at $\nu = 6$ the
-# stable strip ends near $\phi = 1.7$. So however slowly the gain learns, these short memories never
-# bring back the wide stable range of a fixed gain.
+# stable strip ends near $\phi = 1.7$. So as $\phi$ nears 2, these two panels do not turn into the
+# panel of the fixed gain, although the gain hardly moves. The speed of learning is evidently not
+# the whole story. With a short memory, $q$ rises and falls within each swing, and dividing by it
+# gives some moments far more weight than others. That can send even a very slow gain in the wrong
+# direction (exercise 4).
 #
 # ## What happens at φ = 2
 #
@@ -513,10 +518,11 @@ controls.explore(
 # ## What it means
 #
 # We were free to choose a whole function $Q$, but for small errors only its slope $\phi$ counts.
-# The forgetting rate $\nu$ sets how long the law remembers, and $\phi$ lets us change how fast it
-# learns without changing that memory. Slower learning can raise the synchronizability, but it makes
-# the gain lag, so the best $\phi$ is a compromise that depends on how fast the links drift.
-# [Chapter 9](09_your_network.ipynb) looks for good settings for a given network.
+# The forgetting rate $\nu$ sets how long $q$ remembers the signal's power, and $\phi$ lets us
+# change how fast the gain learns without changing that. Slower learning can raise the
+# synchronizability, but it makes the gain lag, so the best $\phi$ is a compromise that depends on
+# how fast the links drift. [Chapter 9](09_your_network.ipynb) looks for good settings for a given
+# network.
 #
 # ## Exercises
 #
@@ -598,16 +604,18 @@ with controls.solution():
         received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
         product = received * (held.sigma[:, 1] * received - own_signal)
         averages.append(np.mean(product / held.q[:, 1]))
+        print(f"    With the gain frozen too high, r × miss has the mean {product.mean():+.1g},")
+        print(f"    and r × miss / q has the mean {averages[-1]:+.1g}.")
     print("""
 At this coupling and ν = 0.1, the pair synchronizes at φ = 1.98 and not at 2.02,
 as you would expect. With ν = 2 it is the other way round.
 
-Suppose that the gain is too high. The law assumes that σr is then larger in size
-than the receiver's signal, so that r × miss is positive. But a push this strong
-moves that signal too, and at some moments r × miss is negative. With a short memory, q tends
-to be small at just those moments. Dividing by q then lets them outweigh the rest,
-so a law with φ just below 2 raises the gain further. One with φ just above 2
-steps the other way, and so happens to correct it.
+By the boxed formula, a law with φ below 2 lowers a gain that is too high only if
+r × miss / q is positive on average. The means above show that at ν = 2 it is not.
+The push also disturbs v and w, which at some moments carry the receiver's signal
+past σr, so that r × miss is negative. Dividing by the quickly changing q lets those
+moments outweigh the rest. A law with φ just below 2 therefore raises the gain
+further, while one with φ just above 2 steps the other way, and so corrects it.
 
 This is of little use, because at ν = 2 and φ = 2.02 every coupling that
 synchronizes also bubbles.""")

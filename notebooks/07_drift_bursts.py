@@ -50,7 +50,8 @@ law_at, check = edits.law_at, edits.report()
 
 # %% [markdown]
 # The chapter uses three points of [the map](05_bubbling_map.ipynb), always with one sender and one
-# receiver. Here is what the linear theory says about them. Notice that the second of them,
+# receiver. Two belong to the paper's figures. The third is for comparison, and we call it the
+# **stable point**. Here is what the linear theory says about them. Notice that the second of them,
 # $\gamma = 2$ and $\nu = 1$, only just bubbles, since its worst $M$ is barely above zero.
 
 
@@ -64,7 +65,7 @@ def exponent(point, orbits=None):
 
 
 sets, rows = ah.invariant_sets(osc), []
-points = {"Fig. 4": burst_point, "Fig. 6": drift_point, "for comparison": stable_point}
+points = {"Fig. 4": burst_point, "Fig. 6": drift_point, "the stable point": stable_point}
 for name, point in points.items():
     regime = ah.regime(osc, point[0], law=law_at(point[1]))
     values = f"{exponent(point).value:.3f}", f"{exponent(point, sets).value:.4f}"
@@ -191,11 +192,12 @@ first.save(gif := io.BytesIO(), "GIF", save_all=True, append_images=rest, durati
 display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
-# One burst could be a coincidence, so let us look at all the bursts of four runs. For each, we take
-# the sender's last eight piercings of the section before the burst starts. For each periodic orbit
-# of [chapter 4](04_periodic_orbits.ipynb), we repeat its own piercings to make a list of eight, and
-# line that list up with the sender's as well as we can. The orbit with the closest match is the
-# *nearest*. For comparison, we do the same at evenly spaced moments, whatever the error is doing.
+# One burst could be a coincidence, so let us look at all the bursts of four runs. For each burst,
+# we list the sender's last eight piercings of the section before it starts. We make such a list for
+# each periodic orbit of [chapter 4](04_periodic_orbits.ipynb) too, by going round it repeatedly,
+# and we try each of its piercings as the first. The orbit whose list differs least from the
+# sender's is the *nearest*. For comparison, we do the same at evenly spaced moments, whatever the
+# error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -262,12 +264,12 @@ check(
 #
 # Could better parts get rid of the bursts? A mismatch $\delta$ keeps up an error $C\delta$, for
 # some constant $C$. During a visit to the worst orbit, that error grows like $C\delta\,e^{Mt}$,
-# with that orbit's $M$. It reaches the threshold if the visit lasts for a time
-# $t = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
-# $\lambda$, which here is about 0.05. To stay for a time $t$, it must arrive within a distance of
-# about $e^{-\lambda t}$. The sender's piercings lie along a thin curve, so the share of them that
-# land this close is proportional to $e^{-\lambda t}$. Each such landing starts a burst. With our
-# $t$, this share is proportional to $(C\delta/0.1)^{\lambda/M}$, and so
+# with that orbit's $M$. It reaches the threshold if the visit lasts for the time
+# $t_* = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
+# $\lambda$, which here is about 0.05. To stay for the time $t_*$, it must arrive within a distance
+# of about $e^{-\lambda t_*}$. The sender's piercings lie along a thin curve, so the share of them
+# that land this close is proportional to $e^{-\lambda t_*} = (C\delta/0.1)^{\lambda/M}$. Each such
+# landing starts a burst, and so
 #
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
 #
@@ -342,8 +344,8 @@ check(
 # $$A(t) = 1 + 0.2\sin(2\pi t/1000). \tag{23}$$
 #
 # The right gain is $\sigma = 1/A$. As chapter 1 showed, an adaptive gain lags a little behind that
-# value. We now look at the error that this lag causes, $\ell = 1 - \sigma A$, which is the share by
-# which the gain is too low. Here it is at the stable point.
+# value. This leaves the gain too low by the share $\ell = 1 - \sigma A$, which can have either
+# sign. The figure shows $\ell$ at the stable point, and the synchronization error $E$ that results.
 
 # %%
 drift = ah.Drift(amplitude, period)
@@ -483,7 +485,7 @@ ax.hlines(range(len(errors)), 0, duration, color="white", linewidth=1.5)
 rows_captured = np.flatnonzero(captured) + 0.5
 ax.plot([1.012 * duration] * len(rows_captured), rows_captured, "k<", markersize=5, clip_on=False)
 for row in np.flatnonzero(~captured & [found.unfinished for found in episodes]):
-    ax.text(0.975 * duration, row + 0.5, "too short to count →", ha="right", va="center", size=7)
+    ax.text(0.975 * duration, row + 0.5, "cut off by the end →", ha="right", va="center", size=7)
 ax.set(xlabel="t", ylabel="run", xlim=(0, duration))
 ax.set_title(f"Drift at {describe(drift_point)}. A triangle marks each captured run")
 plt.show()
@@ -495,9 +497,10 @@ print(
 check("Capture does happen.", captured.any())
 
 # %% [markdown]
-# Each long dark bar is a capture, and some last for tens of periods of the drift. To show what the
-# receiver is doing, the next figure magnifies the start of the longest capture. Its dots are more
-# than a swing apart, so they show only the size of each signal.
+# Each long dark bar is a capture, and some last for tens of periods of the drift. A run that comes
+# apart in its last 2,000 time units is cut off too soon to count. To show what the receiver is
+# doing, the next figure magnifies the start of the longest capture. Its dots are more than a swing
+# apart, so they show only the size of each signal.
 
 # %% alt="At the start of a capture the receiver's signal shrinks almost to zero while the sender's goes on, and the gain falls with it." tags=["hide-input"]
 if captured.any():
@@ -509,7 +512,14 @@ if captured.any():
     shown = np.abs(lost.t - onset - period / 2) < 1.5 * period
     fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 3.8))
     for node, name, colour in (0, "sender", "0.3"), (1, "receiver", "C1"):
-        top.plot(lost.t[shown], osc.H(lost.x[shown, node]), ".", color=colour, label=name)
+        top.plot(
+            lost.t[shown],
+            osc.H(lost.x[shown, node]),
+            ".",
+            color=colour,
+            ms=10 - 6 * node,
+            label=name,
+        )
     top.set(
         ylabel="signal h", title=f"The start of a capture, sampled every {interval:g} time units"
     )
@@ -528,13 +538,14 @@ else:
     print("No run was captured, so there is nothing to show.")
 
 # %% [markdown]
-# The receiver has not gone off on a chaotic path of its own. It has almost stopped, and its gain has
-# fallen almost to zero. We can understand this by hand, in three steps.
+# The receiver has not gone off on a chaotic path of its own. It has almost stopped, and its gain
+# has fallen almost to zero. We will call a receiver with such tiny swings **faint**. We can
+# understand this state by hand, in three steps.
 #
-# **A low gain makes the receiver faint.** The receiver's signal is $h = u$, and its push is
-# $\gamma(\sigma r - u)$. When $\sigma$ is near zero, little is left of the push but $-\gamma u$,
-# which acts like friction. While $u$ is small, Rössler's third variable stays near $b/c \approx 0.03$,
-# and we neglect it. The receiver then obeys
+# **A low gain keeps the receiver's swings small.** The receiver's signal is $h = u$, and its push
+# is $\gamma(\sigma r - u)$. When $\sigma$ is near zero, little is left of the push but $-\gamma u$,
+# which acts like friction. While $u$ is small, Rössler's third variable stays near
+# $b/c \approx 0.03$, and we neglect it. The receiver then obeys
 #
 # $$\dot u = -v - \gamma u + \gamma\sigma r, \qquad \dot v = u + av .$$
 #
@@ -712,9 +723,9 @@ with controls.solution():
 # %% [markdown]
 # **4. Edit.** Chaos soon forgets its past, so bursts should come at random, like the clicks of a
 # Geiger counter. The waits between them should then have an exponential distribution. Test this
-# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. A wait starts at the
-# last moment of a burst at which $E$ is above 0.1. The next burst cannot start in the 100 time
-# units after that, so subtract 100 from each wait.
+# with a mismatch of 0.4%, using the `waits` in the result of `ah.find_bursts`. A wait runs from the
+# last time that $E$ exceeds 0.1 in one burst to the start of the next. It therefore includes the
+# lull of 100 time units, which you should subtract.
 
 # %% tags=["solution"]
 # Solution

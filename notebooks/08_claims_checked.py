@@ -379,12 +379,12 @@ results()
 
 # %% [markdown]
 # The paper also says that simulations agree well with the map. We repeat its experiment at 500
-# random points, as in [chapter 5](05_bubbling_map.ipynb). This time the theory's typical $M$ is
-# averaged for longer near a border, so the number of agreements differs a little from that
-# chapter's. Many of the 500 points are plainly unstable and easy to get right, so we set two
-# conditions. We confirm the claim if simulation and theory agree at 85% or more of all the points,
-# and also at 80% or more of those that theory calls stable. If only the first condition holds, the
-# claim is refined.
+# random points, as in [chapter 5](05_bubbling_map.ipynb). Our runs for the theory's typical $M$
+# have other lengths here, so fewer points are left marginal, and the agreement is a little higher.
+# Many of the 500 points are plainly unstable and easy to get right, so we set two conditions. We
+# confirm the claim if simulation and theory agree at 85% or more of all the points, and also at 80%
+# or more of those that theory calls stable. If only the first condition holds, the claim is
+# refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
 # take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
@@ -400,7 +400,7 @@ found = ah.classify(osc, gammas, nus, seed=seed).labels
 stable = theory == "stable"
 ours = f"simulation and theory agree at {mean_and_error(100 * (theory == found), 1)}% of {len(found)} points"
 inside = found[stable] == "stable"
-ours += f", but at only {inside.sum()} of the {len(inside)} stable ones"
+ours += f", but at only {inside.sum()} of the {len(inside)} that the theory calls stable"
 overall = np.mean(theory == found) > 0.85
 claim(
     "Nonlinear runs match the three regions",
@@ -624,7 +624,8 @@ results()
 # $-\Gamma\,\xi\,\delta h_i$, just as for a mode of chapter 2 with a fixed gain. So the eigenvectors
 # of $B$ are now the modes, and its eigenvalues are their $\xi$. One of them is zero, and belongs to
 # the mode in which all nodes move alike. We look up the others on chapter 3's curve for a fixed
-# gain. If every $M$ is negative and the simulated error dies out, we call the claim refined.
+# gain. If every $M$ is negative and the simulated error dies out, then the analysis works, but only
+# after a run has supplied the gains. That falls short of "readily", so we call the claim refined.
 
 # %% tags=["hide-input"]
 cited = ah.laws.zhou_kurths(0.05)
@@ -666,11 +667,12 @@ results()
 # In the master equation, $h\bar h$ becomes $h \cdot \bar h$, and $W$ becomes
 # $\langle h \cdot h\rangle_\nu$. So $M(\xi)$ is a new curve, and not that of chapter 3.
 #
-# On the ring of six, we let each node send both $u$ and $v$ to its neighbours, and we push both its
-# $u$ and its $v$. We take $\gamma = 3.5$ and $\nu = 0.3$. As in the first section, we separate the
-# error into its modes. This time they all fade, and slowly enough that we can follow them for 450
-# time units. We confirm the claim if each mode fades at the rate $M$ that the new curve gives for
-# it, to within four standard errors.
+# On the ring of six, we let each node send both $u$ and $v$ to its neighbours, and the miss in each
+# variable pushes that same variable. So $\Gamma$ has the rows $(1, 0)$, $(0, 1)$ and $(0, 0)$. We
+# take $\gamma = 3.5$ and $\nu = 0.3$. As in the first section, we separate the error into its
+# modes. This time they all fade. We follow them for 450 time units, during which they stay well
+# above round-off. We confirm the claim if each mode fades at the rate $M$ that the new curve gives
+# for it, to within four standard errors.
 
 # %% tags=["hide-input"]
 both = osc.replace(output=("u", "v"), drive=("u", "v"))
@@ -750,10 +752,11 @@ plots.table(header, rows)
 # The paper's Eq. 20 follows from this right form.
 # [Chapter 3](03_master_stability.ipynb) derives it, under "Which networks fit?".
 #
-# **The equation that Eq. 15 replaces.** In the paper, our Eq. 8 is two equations: 8a for $p$, and
-# 8b for $q$. Its Eq. 15 is only the new equation for $p$, so it replaces Eq. 8a, although the text
-# says 8b. In the same way, Appendix I says that it linearises Eqs. 8a and 15, where it means Eqs.
-# 8b and 15. [Chapter 6](06_generalized_scheme.ipynb) builds Eq. 15, under "A family of laws".
+# **The equation that Eq. 15 replaces.** The paper splits our Eq. 8 into 8a for $p$ and 8b for $q$.
+# Unlike ours, the paper's Eq. 15 contains only the new equation for $p$. It therefore replaces Eq.
+# 8a, but the paper says that it replaces 8b. In the same way, Appendix I says that it linearises
+# Eqs. 8a and 15, where it means Eqs. 8b and 15. [Chapter 6](06_generalized_scheme.ipynb) builds Eq.
+# 15, under "A family of laws".
 #
 # **The receiver's miss (Eq. 21).** The paper prints
 #

@@ -88,7 +88,8 @@ net = usable(net)
 # There is such a $\gamma$ if the network's spread, $(1 - \alpha_{\min})/(1 - \alpha_{\max})$, is
 # smaller than the ratio $\xi^+/\xi^-$. We ask this twice: for the synchronizing range, whose ratio
 # is $s_t$, and for the narrower stable range, whose ratio is $s_p$. The functions in
-# [`ranges.py`](../adaptsync_helpers/ranges.py) find the two ranges.
+# [`ranges.py`](../adaptsync_helpers/ranges.py) find the two ranges. (This test needs real
+# eigenvalues, which symmetric links guarantee.)
 
 
 # %%
@@ -140,10 +141,10 @@ plots.table(
 # such $\gamma$ some mode is left in the bubbling regime. (Each estimate of $s_t$ is good to about
 # 5%, so this one differs a little from chapter 3's.)
 #
-# The function `ah.assess` does this whole calculation in one call, and it also copes with one-way
-# links. It also recommends a $\gamma$. If some values of $\gamma$ make every mode stable, it takes
-# the middle of those, on a logarithmic scale. Here there are none, so it takes the middle of those
-# that synchronize, between 1.4 and 2.8.
+# The function `ah.assess` does this whole calculation in one call, and it also copes with the
+# complex eigenvalues that one-way links can bring. It also recommends a $\gamma$. If some values of
+# $\gamma$ make every mode stable, it takes the middle of those, on a logarithmic scale. Here there
+# are none, so it takes the middle of those that synchronize, between 1.4 and 2.8.
 
 # %%
 found = ah.assess(osc, net, law=law_at(nu), orbits=orbits, seed=seed)
@@ -339,9 +340,10 @@ check(
 # little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark green.
 # These five reach the rest of the club only through node 0, and they are the most to blame.
 #
-# This suggests a cure. We link the node with the highest entry to the node with the lowest, find
-# the weakest mode of the new network, and repeat. Each new link gets the mean strength of the
-# existing links, which here is 1.
+# This suggests a cure. A mode feels the coupling only where linked nodes disagree, so a link
+# between two nodes that disagree strongly will raise its $\xi$. We link the node with the highest
+# entry to the node with the lowest, find the weakest mode of the new network, and repeat. Each new
+# link gets the mean strength of the existing links, which here is 1.
 
 # %%
 mended = net
@@ -495,7 +497,8 @@ print(f"With diffusive coupling, the network {without_gains.verdict}.")
 
 # %% [markdown]
 # The figure shows why. For each kind of coupling, we choose the $\gamma$ that centres the modes on
-# the synchronizing range, and simulate the network there.
+# the synchronizing range, and simulate the network there. The left column is for diffusive coupling
+# and the right for the gains, with the modes above and the run below.
 
 # %% alt="The two couplings side by side. With diffusive coupling the modes overhang the synchronizing range at both ends, and the error grows. With the gains all modes fit, and the error falls to round-off." tags=["hide-input"]
 if net.size <= 2000:
@@ -532,8 +535,8 @@ else:
 # The club's Laplacian has eigenvalues from 0.469 to 18.1, so its spread is about 39. That is more
 # than 33, so the modes reach just into the grey at both ends. The smallest eigenvalue is small
 # because of the two factions, as before. What is new is the largest, because a hub with $k$ links
-# gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). The two lines on the far right
-# are those of the club's two hubs.
+# gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). In the upper left panel, the two
+# rightmost lines are the modes of the two hubs.
 #
 # This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
 # any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A node that
@@ -559,9 +562,9 @@ else:
 # %% [markdown]
 # Two things can make a network's spread large: hubs and bottlenecks. The club has both. With
 # diffusive coupling, hubs make the strongest mode stronger still. The gains prevent that, with no
-# change to the wiring. A bottleneck, which is a group of nodes that hears little from the rest,
-# makes the weakest mode weaker, and no gain can remove it. The weakest mode shows where the
-# bottleneck is, and so where new links will help most.
+# change to the wiring. A bottleneck is a place where few links join one group of nodes to the rest,
+# as between the two factions. It makes the weakest mode weaker, and no gain can remove it. The
+# weakest mode shows where the bottleneck is, and so where new links will help most.
 #
 # The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
 # within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
@@ -637,7 +640,7 @@ with controls.solution():
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
 # attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. Use
 # `mended_gamma`, the value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that
-# synchronize with a fixed gain, with $\nu = 0.1$ and with $\nu = 0.5$.
+# synchronize in three cases: with no adaptation, with $\nu = 0.1$, and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution

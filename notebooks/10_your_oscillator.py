@@ -24,10 +24,11 @@ plots.use_style()
 # %% [markdown]
 # ## The equations
 #
-# The circuit is a chain of three integrators. The first puts out the voltage $z$, the second
-# integrates $z$ to give $y$, and the third integrates $y$ to give $x$. All three voltages are fed
-# back to the first integrator, which gives the terms $-0.19z - y - x$ in $\dot z$. The voltage $x$
-# also returns through an amplifier that saturates, which gives the term $2\tanh x$:
+# The circuit is a chain of three integrators, which are parts whose output voltage changes at a
+# rate equal to their input. The first puts out the voltage $z$, the second integrates $z$ to give
+# $y$, and the third integrates $y$ to give $x$. All three voltages are fed back to the first
+# integrator, which gives the terms $-0.19z - y - x$ in $\dot z$. The voltage $x$ also returns
+# through an amplifier that saturates, which gives the term $2\tanh x$:
 #
 # $$\dot x = y, \qquad \dot y = z, \qquad \dot z = -0.19\,z - y - x + 2\tanh x.$$
 #
@@ -35,12 +36,13 @@ plots.use_style()
 # when a node sends $x$, it sends one voltage, and not its whole state.
 #
 # We write these rates as an ordinary Python function. The variables are its first arguments, and
-# any argument with a default value is a parameter. `ah.Oscillator` also needs a `start` from which
-# the motion reaches the attractor. Its `output` is what a node sends, which is $H$. That can be the
-# name of a variable, such as `"x"`. It can also be a function whose arguments are named after the
-# variables that it uses, such as `lambda x, z: x + z`. Its `drive` is the variable that is pushed,
-# which sets $\Gamma$. If you leave these two out, both are the first variable. The built-in
-# oscillators in [`systems.py`](../adaptsync_helpers/systems.py) are written in the same way.
+# any argument with a default value is a parameter. We pass this function to `ah.Oscillator`, with
+# three more arguments. The argument `start` is a state from which the motion reaches the attractor.
+# The argument `output` is what a node sends, which is $H$. That can be the name of a variable, such
+# as `"x"`. It can also be a function whose arguments are named after the variables that it uses,
+# such as `lambda x, z: x + z`. The argument `drive` is the variable that is pushed, which sets
+# $\Gamma$. If you leave out the last two, both are the first variable. The built-in oscillators in
+# [`systems.py`](../adaptsync_helpers/systems.py) are written in the same way.
 
 
 # %%
@@ -78,8 +80,8 @@ osc
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
 # equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
-# eigenvalues. If the signal is zero there, the gain multiplies nothing, and the package uses the
-# $J$ of a fixed gain.
+# eigenvalues. Our circuit has an equilibrium at the origin, where the signal is zero. Nothing is
+# received there, so the gain has no effect, and $J$ is just $DF - \xi\,\Gamma\,DH$.
 #
 # As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
 # section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
@@ -114,8 +116,9 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # The grey curve is a typical orbit, seen with $z$ hidden. The equations do not change when all
 # three variables change sign, so each black loop has a twin, drawn in purple, which is the same
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
-# With the equilibrium at the origin, we have five orbits in all. (The equations have other
-# equilibria too, but those lie off the attractor, so the package leaves them out.)
+# With the equilibrium at the origin, we have five orbits in all. (Two more equilibria, at
+# $x \approx \pm 1.9$, are not on this list. Seen from above they seem to lie on the attractor, but
+# in three dimensions the motion passes around them and never reaches them.)
 #
 # ## Which couplings work?
 #

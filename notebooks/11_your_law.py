@@ -33,9 +33,9 @@
 # `sent`, because $h$ is what the node would send on to any neighbour. Arguments with default values
 # are the law's parameters.
 #
-# The function returns two things. The first is the **input** to the oscillator, which is then
-# pushed by $\gamma\Gamma$ times this input. For our law, as for the paper's, the input is the miss
-# $\sigma r - h$. The second is the rate of change of each state. `ah.Law` takes this function,
+# The function returns two things. The first is the law's **input** to the oscillator. The package
+# multiplies it by $\gamma\Gamma$ to get the push. For our law, as for the paper's, the input is the
+# miss $\sigma r - h$. The second is the rate of change of each state. `ah.Law` takes this function,
 # together with a starting value for each state.
 
 # %% tags=["hide-input"]
@@ -111,10 +111,6 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 # this test before the next one makes sense. If it still handed some input to the oscillator on a
 # perfect signal, it would keep pushing the receiver off the sender's orbit, and there would be no
 # synchronous solution to study.
-#
-# Chapter 2 also required that an error shared by all the gains die out. With such an error the
-# nodes stay in step, so each has a perfect signal and a wrong gain. That is just how this test
-# began, so our law meets that requirement too.
 #
 # ## Test 2: small errors
 #
@@ -244,7 +240,8 @@ check("Our law is never captured.", not fates.captured[0].any())
 #
 # Our function never returns $\sigma$, so the package has to infer it. It takes the gain to be the
 # factor that multiplies $r$ in the input. For `gain=0.1`, it starts the law's states at the values
-# for which that factor is 0.1.
+# that they would reach on a link of strength 10, where the right gain is 0.1. The run itself has a
+# link of strength 1.
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
@@ -282,10 +279,10 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 # gain is proportional to $\langle rh\rangle_\nu$, which counts only the part of $h$ that matches
 # $r$, whereas the power ratio counts all of $h$. By the Cauchy–Schwarz inequality,
 #
-# $$\frac{\langle rh\rangle_\nu}{\langle r^2\rangle_\nu} \le \sqrt{\frac{\langle h^2\rangle_\nu}{\langle r^2\rangle_\nu}}.$$
+# $$\frac{|\langle rh\rangle_\nu|}{\langle r^2\rangle_\nu} \le \sqrt{\frac{\langle h^2\rangle_\nu}{\langle r^2\rangle_\nu}}.$$
 #
-# The left side is the paper's gain, and the right side is ours. So for the same two signals, our
-# law drives the faint receiver at least as hard.
+# The left side is the size of the paper's gain, and the right side is ours. So for the same two
+# signals, our law drives the faint receiver at least as hard.
 #
 # That makes a recovery more plausible, but does not prove it. What we have shown is that the power
 # ratio recovered in all of these runs. The master stability function could not have revealed this
@@ -363,8 +360,8 @@ controls.explore(draw, eta=controls.slider("learning rate η", eta / 16, 2 * eta
 # after a large error, so you should always simulate as well.
 #
 # Some laws have no map at all. The law of exercise 2 has none because it fails test 1. Zhou and
-# Kurths's law of [chapter 8](08_claims_checked.ipynb) has none because nothing pulls its gains
-# towards one particular value.
+# Kurths's law of [chapter 8](08_claims_checked.ipynb) has none for another reason. Whether a small
+# error dies out depends on the values at which its gains freeze, and those differ from run to run.
 # [The page on laws](../docs/laws.md#laws-with-no-master-stability-function) shows how to judge such
 # laws.
 #

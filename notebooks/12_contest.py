@@ -46,8 +46,9 @@
 #
 # This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
 # has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
-# this speed. On average, the excess is in turn proportional to the gain's error. So the gain's
-# error is proportional to the first derivative of $\ln A$.
+# this speed. But an excess means that the gain is wrong: a gain that is 1% too high makes
+# $(\sigma r)^2$ exceed $h^2$ by 2%. So the gain's error is proportional to the first derivative of
+# $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -57,16 +58,16 @@
 #
 # The parameter $\kappa$ sets how quickly the trend is learnt. The trend can keep the gain moving at
 # a steady speed while $e = 0$. An excess is needed only to change that speed. So the gain's error
-# is now proportional to the second derivative of $\ln A$, divided by $\kappa$.
+# is now proportional to the second derivative of $\ln A$, and a larger $\kappa$ makes it smaller.
 #
 # **Step 3: learn how the trend changes.** We use the same idea once more. A state $d_2$, the
 # *bend*, is the law's estimate of how fast the trend must change:
 #
 # $$\frac{d}{dt}\ln\sigma = d_1 - (2 - \phi)\,e, \qquad \dot d_1 = d_2 - \kappa\,e, \qquad \dot d_2 = -\mu\,e .$$
 #
-# The parameter $\mu$ sets how quickly the bend is learnt. (It is unrelated to the multiplier of
-# chapter 4.) The gain's error is now proportional to the third derivative of $\ln A$, divided by
-# $\mu$. That derivative is tiny if the drift is slow.
+# The parameter $\mu$ sets how quickly the bend is learnt. (These two learning rates are unrelated
+# to the $\kappa$ and $\mu$ of earlier chapters.) The gain's error is now proportional to the third
+# derivative of $\ln A$, which is tiny if the drift is slow.
 #
 # **Step 4: forget what is misleading.** Far from synchrony, the excess says little about the link.
 # So we let the trend and the bend decay at the rate $(\sigma r - h)^2/P$, which is large only when
@@ -169,8 +170,9 @@ entrants = {
 # master equation. The receiver has seven states, three of the oscillator and four of the law. We
 # nudge one of them, and follow the full nonlinear equations for one lap. The change in the final
 # state, divided by the size of the nudge, is one column of the monodromy matrix of
-# [chapter 4](04_periodic_orbits.ipynb). Seven nudges give the whole matrix, and so the Floquet
-# exponent.
+# [chapter 4](04_periodic_orbits.ipynb). Doing this for all seven states gives the whole matrix, and
+# so the Floquet exponent. For accuracy, the code nudges each state both ways, and divides the
+# difference by twice the nudge.
 
 
 # %%
@@ -319,10 +321,10 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 
 # %% [markdown]
 # Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
-# other two. So the power tracker wins the contest. It was tuned with noise in mind, however, and
-# its rival was not. The robust setting, which was, does a little better than the power tracker with
-# noise. The figure shows another weak point: the power tracker starts with the highest error, and
-# needs about 300 time units to pull ahead.
+# other two. So the power tracker wins the contest. The power tracker was tuned for noise, however,
+# and its rival was not. The robust setting was also tuned for noise, and in the last row it has the
+# lowest peak of the three. The figure shows another weak point: the power tracker starts with the
+# highest error, and needs about 300 time units to pull ahead.
 #
 # Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
 # runs, in each of two programs that share no code. It finds the same.
@@ -404,8 +406,9 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 # So far the receiver has started in synchrony, with the right gain. Now we give it one of three
 # shocks. In the first, it starts on the drifting link with a tenth of the right gain. In the
 # second, a steady link suddenly falls to a tenth of its strength at $t = 200$, and stays there. In
-# the third, a steady link fades smoothly to a hundredth over about 50 time units, and comes back
-# just as slowly.
+# the third, a steady link fades smoothly to a hundredth over about 50 time units, and comes back in
+# the same way. All three shocks cause a large error, so we no longer score the peak. We ask only
+# whether the receiver recovers.
 #
 # A run has *failed* if it diverges, or if $E$ still passes 1 near $t = 1000$. The table counts the
 # failures.
@@ -499,11 +502,11 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** Let $g(t)$ be the logarithm of the ideal gain, so that $\ell = g - \ln\sigma$ is
-# the share by which the gain is too low. Suppose that the receiver stays exactly in step. The
-# numerator of the excess is then $-2\ell h^2$, and $P$ is $2W$. Since $h^2/W$ averages to $\nu$
-# (chapter 6), put $e = -\nu\ell$. Use the equations of step 3 to derive one differential equation
-# for $\ell$. Find the amplitude of $\ell$ when $g = g_0\sin\omega t$. How large can $\mu$ be before
-# the solutions of your equation grow?
+# the share by which the gain is too low. As an approximation, ignore the push, and pretend that $h$
+# equals the sender's signal. The numerator of the excess is then $-2\ell h^2$, and $P$ is $2W$.
+# Since $h^2/W$ averages to $\nu$ (chapter 6), put $e = -\nu\ell$. Use the equations of step 3 to
+# derive one differential equation for $\ell$. Find the amplitude of $\ell$ when
+# $g = g_0\sin\omega t$. How large can $\mu$ be before the solutions of your equation grow?
 
 # %% [markdown] tags=["solution"]
 # <details class="solution"><summary>Show solution</summary>
@@ -524,9 +527,9 @@ with controls.solution():
 # is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
 # $\mu < (2 - \phi)\,\kappa\nu$. With our values, this says that $\kappa$ must exceed about 0.003.
 #
-# The condition is only a rough guide, because we assumed that the receiver stays exactly in step.
-# This chapter's first figure puts the true lower limit near 0.02. The condition also sets no upper
-# limit on $\kappa$, so it misses the bubbling.
+# The condition is only a rough guide, because we ignored the push. This chapter's first figure puts
+# the true lower limit near 0.02. The condition also sets no upper limit on $\kappa$, so it misses
+# the bubbling.
 #
 # </details>
 

@@ -109,9 +109,10 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # climbs can only add bursts. They may make the rate fall more slowly as $\delta$ shrinks, but never
 # faster, so $\theta \le \lambda/M$.
 #
-# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It finds how often the
-# master equation's error reaches each height $L$, and fits $e^{-\theta L}$ to the result. The next
-# section shows how it can see climbs that are very rare.
+# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It follows the master
+# equation, with an artificial floor under the error, and fits $e^{-\theta L}$ to how often the
+# error climbs each distance $L$. To see the very rare climbs, it uses a method like that of the
+# next section.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
@@ -220,10 +221,12 @@ check(
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
 # behave alike. If we waited for a walker's error to be high before we split it, the error would
 # fall again in all its copies before their paths had separated. So we must split it *before* it
-# climbs. To find out which walkers are about to climb, we run each one ahead on trial, for about as
-# long as a kick takes to grow. We note how high it gets, and undo the trial. When we then share out
-# the copies, we group the walkers by these forecast rungs, and not by their present ones. A poor
-# forecast wastes work, but the weights keep the answer right.
+# climbs. Its copies then make that climb together, but have separated by the time they reach the
+# top, so that each has its own chance of climbing further. To find out which walkers are about to
+# climb, we run each one ahead on trial, for about as long as a kick takes to grow. We note how high
+# its error gets, and then put the walker back where it was. When we then share out the copies, we
+# group the walkers by these forecast rungs, and not by their present ones. A poor forecast wastes
+# work, but the weights keep the answer right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
@@ -329,11 +332,11 @@ check(
 # the **level** $0.1/\delta$.
 #
 # The function `ah.peak_errors` makes such a run, cuts it into 200 windows of 500 time units, and
-# keeps the largest $E$ in each. If more than 20 of these peaks pass the level, we simply count
-# them. With a small mismatch the level is high, and too few peaks pass it. We then extrapolate from
-# the 20 highest.
+# keeps the largest $E$ in each. We divide these by $\delta_0$, and call the results the *peaks*. If
+# more than 20 peaks pass the level, we simply count them. With a small mismatch the level is high,
+# and too few peaks pass it. We then extrapolate from the 20 highest.
 #
-# Call the next highest peak the **base**, so that exactly 20 peaks pass it. A climb forgets its
+# Call the 21st highest peak the **base**, so that exactly 20 peaks pass it. A climb forgets its
 # past. So of the climbs that pass the base, the share that rise a further distance $L$ is
 # $e^{-\theta L}$. The level lies the distance $\ln(\text{level}/\text{base})$ above the base, so
 # the number of peaks that we expect to pass it is
@@ -607,8 +610,8 @@ with controls.solution():
             f"With θ = {tail.value:.2g}, the factor is 100^(1/θ) = {100 ** (1 / tail.value):.2g}."
         )
     print(
-        "On that line the typical M is zero, so the walk has no downward bias. It then reaches any "
-        "height sooner or later, which means that θ is zero. Close to that line, better parts therefore hardly help."
+        "On that line the typical M is zero, so the walk has no downward bias. A high climb is then no "
+        "longer exponentially rare, which means that θ is zero. Close to that line, better parts therefore hardly help."
     )
 
 # %% [markdown]

@@ -482,12 +482,12 @@ check(
 # %% [markdown]
 # The lines come from the master equation, by `loop_exponent`. The dots come from a pair of
 # nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. For each of
-# the two gains, the dots nearly agree with the line. The synchronizing range runs from about
-# $\gamma = 0.4$ to a little over 1.5, and sampling at this rate raises $M$ only a little.
+# the two gains, the dots nearly agree with the line. The lines are negative from about
+# $\gamma = 0.35$ to 1.65. Sampling raises $M$ a little, and so narrows that range slightly.
 #
 # At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
-# $-\omega_1 = -0.63$ per ms. The lowest $M$ lies a little to one side, near $\gamma = 0.9$, where a
-# small feedback happens to speed up the filter's decay.
+# $-\omega_1 = -0.63$ per ms. The lowest $M$ lies near $\gamma = 0.9$. There a tenth of $\delta h$
+# re-enters the filter, and that happens to make the error fade faster still.
 #
 # Exercise 2 tries `map_exponent` on a map whose answer is known exactly.
 #
@@ -633,8 +633,9 @@ check(
 #
 # $$\text{density} \propto E^{-1 - \lambda/M}.$$
 #
-# On logarithmic axes this is a straight line. At an equilibrium, $\lambda$ and $M$ are simply the
-# largest real parts of the eigenvalues of the Jacobian, without the coupling and with it.
+# On logarithmic axes this is a straight line. At an equilibrium, $\lambda$ is the largest real part
+# of the eigenvalues of $DF$. We find $M$ in the same way from $DF - \gamma\,\Gamma\,DH$, which
+# includes the coupling.
 
 # %%
 DF = osc.DF(np.zeros(3))
@@ -700,8 +701,9 @@ plots.table(
 # the bursts that would have been larger pile up there. Cavalcante and colleagues, who studied the
 # extreme events of this circuit, call such outliers *dragon kings*.
 #
-# The three slopes differ by much more than their standard errors, which assume that the power law
-# holds. Whenever you quote a slope, give the range of the fit too.
+# The three slopes differ by much more than their standard errors, because a standard error is valid
+# only if one power law holds over the whole range of the fit. Whenever you quote a slope, give the
+# range of the fit too.
 #
 # ## Does an adaptive gain help?
 #
@@ -785,8 +787,8 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 #   $\zeta$. We did not see the three differential equations in print. Ours are Kirchhoff's laws for
 #   the circuit as we described it above. In the supplement, the unit of time is 23.5 µs, that of
 #   voltage is 0.58 V, and that of current is 0.25 mA. The diodes' constant $i_0$ is in doubt. It is
-#   printed as 22.5 µA, which in these units is 0.09, but with that value our circuit has no
-#   attractor (exercise 4). We suspect that "22.5 µA" is a slip for the pure number
+#   printed as 22.5 µA, which in these units is 0.09, but with that value the swings of our circuit
+#   grow without limit (exercise 4). We suspect that "22.5 µA" is a slip for the pure number
 #   $22.5 \times 10^{-6}$. We use that value, which gives the two lobes that the supplement
 #   describes.
 # - **The circuit's bursts.** The abstract of Cavalcante and colleagues says that the largest events
