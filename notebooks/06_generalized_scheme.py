@@ -602,10 +602,14 @@ with controls.solution():
             osc, pair, coupling, rate, phi=2, duration=2 * period, seed=seed, **too_high
         )
         received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
-        product = received * (held.sigma[:, 1] * received - own_signal)
+        product = (
+            received * (held.sigma[:, 1] * received - own_signal) / 0.0001
+        )  # per unit of error
         averages.append(np.mean(product / held.q[:, 1]))
-        print(f"    With the gain frozen too high, r × miss has the mean {product.mean():+.1g},")
-        print(f"    and r × miss / q has the mean {averages[-1]:+.1g}.")
+        print(f"    With the gain frozen too high, r × miss has the mean {product.mean():+.2g},")
+        print(
+            f"    and r × miss / q has the mean {averages[-1]:+.2g}, per unit of error in the gain."
+        )
     print("""
 At this coupling and ν = 0.1, the pair synchronizes at φ = 1.98 and not at 2.02,
 as you would expect. With ν = 2 it is the other way round.

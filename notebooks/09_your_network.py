@@ -607,10 +607,9 @@ with controls.solution():
         lowest = ring_m.value.max(axis=1).min()
         print(f"A ring of {size}, at its best γ, has a largest M of {lowest:+.3f}.")
     print("A ring synchronizes if that is negative, which with our settings holds up to 8 nodes.")
-    print("Only the real part of ξ damps an error, while the imaginary part turns its phase.")
-    print(
-        "For n = 1, the real part is tan(π / N) times the imaginary, so it is small in a long ring."
-    )
+    print("The mode n = 1 is a wave of errors round the ring. The real part of its ξ damps the")
+    print("wave, while the imaginary part mainly makes it travel. The longer the ring, the smaller")
+    print("the real part is beside the imaginary one.")
 
 # %% [markdown]
 # **3. Derive.** A star has one hub, joined by two-way links to $N - 1$ other nodes that have no other

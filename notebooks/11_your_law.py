@@ -239,9 +239,8 @@ check("Our law is never captured.", not fates.captured[0].any())
 # climb back to 1?
 #
 # Our function never returns $\sigma$, so the package has to infer it. It takes the gain to be the
-# factor that multiplies $r$ in the input. For `gain=0.1`, it starts the law's states at the values
-# that they would reach on a link of strength 10, where the right gain is 0.1. The run itself has a
-# link of strength 1.
+# factor that multiplies $r$ in the input. To make that factor 0.1, it starts our law with
+# `received` a hundred times too large. For the paper's law, it starts $p$ ten times too small.
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
