@@ -74,12 +74,13 @@ wire((6.5, -1.1), (6.5, -0.3), colour="C2")
 plt.show()
 
 # %% [markdown]
-# Follow the arrows from the left. The sender's signal crosses a **link**, whose strength changes
-# slowly. We call that change **drift**. What arrives is the received signal $r$. It is multiplied
-# by a **gain** $\sigma$, and the receiver's own signal $h$ is subtracted. The difference,
-# $\sigma r - h$, is the **miss**. A term proportional to the miss is added to the receiver's
-# differential equation, and we call that term the **push**. Meanwhile a **law**, drawn in green,
-# watches $r$ and $h$ and adjusts the gain to keep the miss small.
+# Follow the arrows from the left. The sender's signal crosses a **link**, which multiplies it by a
+# number, the link's *strength*. That strength changes slowly, and we call the change **drift**.
+# What arrives is the received signal $r$. It is multiplied by a **gain** $\sigma$, and the
+# receiver's own signal $h$ is subtracted. The difference, $\sigma r - h$, is the **miss**. A term
+# proportional to the miss is added to the receiver's differential equation, and we call that term
+# the **push**. Meanwhile a **law**, drawn in green, watches $r$ and $h$ and adjusts the gain to
+# keep the miss small.
 #
 # There is a danger in this. The law learns from the receiver's signal, but that signal depends on
 # the gain that the law has chosen. A wrong gain disturbs the receiver, and a disturbed receiver may
@@ -247,9 +248,11 @@ plt.show()
 # the simulations, the mismatch acts as a steady supply of such disturbances.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. The chaotic sender never stays on a loop, but it often
-# follows one closely for a few swings. The disturbance may shrink while the sender follows one
-# loop, and grow while it follows another.
+# exactly, which we call *loops* for now. Each loop repels nearby motion. The chaotic sender is
+# never exactly on one, but it often comes close, follows it for a few swings, and moves away.
+#
+# Now consider the disturbance, which is the gap between sender and receiver. It may shrink while
+# the sender follows one loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -261,8 +264,8 @@ plt.show()
 #
 # We say that the pair **synchronizes** if a tiny disturbance shrinks on average, which it does in
 # both the blue and the orange. But an average allows spells of growth, and in the orange a single
-# spell can start a burst. The error is then no longer tiny, so the theory cannot say how soon the
-# burst will end. Only in the blue can we rely on the pair to stay in step.
+# spell can start a burst. The theory holds only while the disturbance is tiny, so it cannot say how
+# soon that burst will end. Only in the blue can we rely on the pair to stay in step.
 #
 # Notice how much of the map is orange. At $\nu = 2$, for example, a horizontal line across the map
 # never meets blue, so no choice of coupling strength is safe from bursts.
@@ -324,9 +327,10 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, and fixes the gain at 1 divided by the link's usual
-# strength. (If you choose a law that has no forgetting rate, `nu` stands for another of its
-# parameters, and the notebook tells you which.)
+# `law_at(None)` switches adaptation off, so that the gain stays where it starts. Unless you say
+# otherwise, it starts at the value that exactly makes up for the link's strength. (If you choose a
+# law that has no forgetting rate, `nu` stands for another of its parameters, and the notebook tells
+# you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded

@@ -277,15 +277,16 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # of $A$, where the link is hardly changing. That is where the adaptive run's error dips in the
 # lower panel.
 #
-# Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? The law
-# never sees the sender's true signal. It can only fit $\sigma r$ to the receiver's own past $h$.
-# But the push drags $h$ towards $\sigma r$, even when $\sigma$ is wrong. The receiver's own signal
-# thus tends to confirm whatever gain is in use, and the law corrects a wrong one only slowly
-# (exercise 1).
+# Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? Ideally,
+# the law would fit $\sigma r$ to the sender's signal at its original size. It does not have that,
+# so it uses the receiver's own $h$ as a stand-in. But the push drags $h$ towards $\sigma r$, even
+# when $\sigma$ is wrong. The receiver's own signal thus tends to confirm whatever gain is in use,
+# and the law corrects a wrong one only slowly (exercise 1).
 #
-# Between its dips, the adaptive run's error has spikes of up to 0.2. They pass the dotted line at
-# 0.1, so chapter 0's rule would count them as bursts. But their cause is the lag, and not bubbling.
-# [Chapter 7](07_drift_bursts.ipynb) shows how to tell this regular ripple from rare, larger bursts.
+# Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
+# 0.1, so chapter 0's rule would count each cluster of them as a burst. But their cause is the lag,
+# and not bubbling. [Chapter 7](07_drift_bursts.ipynb) shows how to tell this regular ripple from
+# rare, larger bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift
@@ -438,7 +439,7 @@ plots.table(["trial", "settings", "median E, steady link", "median E, drifting l
 # forgets at the rate $\nu$. Will the gain's error fade at that rate, faster, or more slowly? Think
 # about what the push does to $h$ in the meantime. Then measure the rate, by passing `gain=0.8` to
 # `ah.simulate`. The result has an array `.sigma`, with a row for each time in `.t` and a column for
-# each node. The receiver's gain is in column 1.
+# each node. The code numbers the nodes from 0, so the receiver's gain is in column 1.
 
 # %% tags=["solution"]
 # Solution

@@ -199,8 +199,9 @@ plt.show()
 #
 # $$\epsilon_i = \bigl[k_i^2\,(\alpha - 1)\,\chi_i\bigr]\,\beta(t),$$
 #
-# with one function $\beta$ for all the nodes. Put this into Eq. 11. Every term now contains
-# $\chi_i$, which cancels, and so do the powers of $k_i$. What remains is the **master equation**:
+# with one function $\beta$ for all the nodes. Put this into Eq. 11. In its second line, the whole
+# constant cancels. In its first line, $\chi_i$ and $k_i^2$ cancel, and both parts of the push keep
+# the factor $\gamma(\alpha - 1)$. What remains is the **master equation**:
 #
 # $$\begin{aligned}
 # \dot{\bar x} &= DF\,\bar x - \xi\,\Gamma\Bigl[\bar h + \frac{h\beta}{W}\Bigr], \\
@@ -212,25 +213,26 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ (the paper's Eq. 14). It
 # grows, because the motion is chaotic, but it carries all the nodes along together.
 #
-# Our trial form for $\epsilon_i$ has one gap. It contains the factor $\alpha - 1$, so for
-# $\alpha = 1$ it allows no error in the gains. We must therefore treat separately an error that all
-# the gains share. Suppose that the nodes are in the same state, and that every gain is wrong by the
-# same fraction. All the nodes then get the same wrong push, so they stay in step with one another.
-# The disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out
-# by itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
+# The gains can be wrong in the pattern of this mode too, which means that all are wrong by the same
+# fraction. Our trial form for $\epsilon_i$ is zero at $\alpha = 1$, so it misses this error, and we
+# treat it separately. Suppose that it occurs while the nodes are in the same state. All the nodes
+# then get the same wrong push, so they stay in step with one another. The disagreement is zero, and
+# Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore
+# it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
 #
-# Return now to a transverse mode, and let $\ell = \beta/W$. By step 1, node $i$ has the gain
+# Return now to a transverse mode, and let $\ell = \beta/W$. Put our trial form for $\epsilon_i$
+# into step 1's $\delta\sigma_i$, and add the ideal gain $1/k_i$. Node $i$ then has the gain
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# Its gain is therefore below the ideal $1/k_i$ by the share $(1-\alpha)\,\chi_i\,\ell$. Every
-# node's gain thus follows the same function $\ell(t)$, multiplied by that node's own fixed number
-# $(1-\alpha)\,\chi_i$. We can make this number 1 at one node of our choice, because the scale of an
-# eigenvector is arbitrary. (Doubling $\chi$ while halving $\bar x$ and $\beta$ describes the very
-# same errors.) For the chosen node, $\ell$ is just **the share by which the gain is too low**, and
-# a negative $\ell$ means a gain that is too high.
+# At every node, the share by which the gain is too low is thus the same function $\ell(t)$,
+# multiplied by that node's own fixed number $(1-\alpha)\,\chi_i$. We can make this number 1 at any
+# one node that moves in this mode, because the scale of an eigenvector is arbitrary. (Doubling
+# $\chi$ while halving $\bar x$ and $\beta$ describes the very same errors.) For the chosen node,
+# $\ell$ is just **the share by which the gain is too low**, and a negative $\ell$ means a gain that
+# is too high.
 #
 # The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
 # $\beta$ has just this form, so $\beta$ is a fading sum too, namely
@@ -356,8 +358,8 @@ else:
 # A random nudge contains some of every mode, so the network synchronizes only if $M < 0$ for *all*
 # its transverse modes.
 #
-# An average over a finite run is never exact. The amount by which it typically misses the true
-# value is called its **standard error**.
+# Because `ah.msf` averages over a finite run, its $M$ is only an estimate. The amount by which such
+# an estimate typically misses the true value is called its **standard error**.
 #
 # Let us raise the coupling strength until the network fails to synchronize. We compute $M$ for each
 # mode, and compare it with 48 nonlinear runs from different random starts.
@@ -496,11 +498,14 @@ check.always(
 # solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
 # Since a pair has $\xi = \gamma$, the master equation is simply the linearisation of one receiver,
-# with $\gamma$ replaced by $\xi$. That works because a node feels the others only through its
-# disagreement, which in a mode is $1 - \alpha$ times that of a lone receiver. So there is a short
-# cut for other laws too: linearise one receiver, and write $\xi$ for $\gamma$. The module
-# [`equation.py`](../adaptsync_helpers/equation.py) does this, and `ah.master_equation(osc, law)`
-# displays the result.
+# with $\gamma$ replaced by $\xi$. Here is why. In a mode, a node's disagreement is $1 - \alpha$
+# times that of the receiver in a pair. The disagreement drives the gain's error, so that is
+# $1 - \alpha$ times as large too. The whole push therefore carries this factor, which turns
+# $\gamma$ into $\xi$.
+#
+# The same argument gives a short cut for other laws: linearise one receiver, and write $\xi$ for
+# $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does this, and
+# `ah.master_equation(osc, law)` displays the result.
 #
 # The short cut has its limits. Our nodes could share one equation because their different totals
 # $k_i$ cancelled when we went from $\epsilon_i$ to $\beta$. [Chapter 11](11_your_law.ipynb) shows a

@@ -41,8 +41,9 @@ law_at, check = edits.law_at, edits.report()
 #
 # [Chapter 2](02_linearisation.ipynb) split any small disturbance of a network into modes, and found
 # that every mode obeys the same master equation (Eq. 13). The network enters only through the
-# mode's effective coupling, $\xi = \gamma(1-\alpha)$. Stack its two unknowns, $\bar x$ and $\beta$,
-# into one vector $y$. The master equation then reads
+# mode's effective coupling, $\xi = \gamma(1-\alpha)$. The equation's unknowns are the three
+# components of $\bar x$ and the number $\beta$. Stack them into one vector $y$. The master equation
+# then reads
 #
 # $$\dot y = J(t)\,y, \qquad J = \begin{pmatrix} DF - \xi\,\Gamma\,DH & -\xi\,\Gamma\,h/W \\ -h\,DH & -\nu \end{pmatrix}.$$
 #
@@ -194,22 +195,23 @@ plt.show()
 # upper end arises because the coupling acts on $u$ alone. The error in $v$ obeys
 # $\delta\dot v = \delta u + a\,\delta v$. At a moderate coupling, a positive $\delta v$ drives
 # $\delta u$ negative, because $\dot u = -v - w$. This negative $\delta u$ then pulls $\delta v$
-# back down. But a very strong coupling clamps $u$ to the received signal, so that $\delta u$ is
-# nearly zero. Only $\delta\dot v = a\,\delta v$ is left, and the error grows. This is why the top
-# curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
+# back down. But a very strong coupling clamps $u$ to $\sigma r$, so that with the ideal gain
+# $\delta u$ is nearly zero. Only $\delta\dot v = a\,\delta v$ is left, and the error grows. This is
+# why the top curve keeps climbing. It has reached 0.16 at the right edge, on its way to $a = 0.2$.
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
 # adaptation allows a new kind of error, in which the gain and the node's signal are both too large,
 # or both too small. The two errors then nearly cancel in the miss $\sigma r - h$. With little miss
-# there is little correction, so this error fades slowly. Since $M$ is the rate of whichever error
-# fades most slowly, $M$ stays close to zero.
+# there is little correction, so this error fades slowly. A general $y$ contains some of every kind
+# of error, and the kind that fades most slowly soon dominates. So this slow error sets $M$, which
+# stays close to zero.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, and so a
-# gain that changes quickly, which we call a **fast gain**. A fast gain shifts to cancel any miss,
-# even one that was caused by an error in the state. Less of the miss is then left to push the node.
-# It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of $u$ also
-# sets in only at a stronger coupling, so $\xi^+$ rises too.
+# gain that changes quickly, which we call a **fast gain**. The law then adjusts $\sigma$ to cancel
+# any miss, even one that was caused by an error in the state. Less of the miss is left to push the
+# node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of $u$
+# also sets in only at a stronger coupling, so $\xi^+$ rises too.
 #
 # ## Fig. 2: many forgetting rates at once
 #
@@ -478,7 +480,8 @@ with controls.solution():
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # ratio_in_words, known_ends and two_ends come from the folded cell that makes the table of rings.
+    # A folded cell above defines ratio_in_words, which formats s_t, and known_ends, which gives
+    # (ξ⁻, ξ⁺). Its two_ends tells check that a test needs a range with both ends.
     slow_nus = [None, 0.0003 * law_at.unit]  # the unit is 1 here
     search = {"xi_max": xi_max, "duration": 20 * duration, "seed": seed}
     from_fig_1 = dict(zip(nus, ranges, strict=True))  # these need not be computed again
@@ -515,8 +518,8 @@ Near the lower end, the state's error shrinks only on average, and has long
 spells of growth. Each spell leaves a small error in the gain, which a slow law
 takes very long to remove. The wrong gain keeps disturbing the state, so the state's
 error is larger when the next spell begins than it would be with a fixed gain.
-A smaller ν makes the gain's error smaller, but also makes it last longer, and the
-result above shows that the harm does not go away.
+With a smaller ν, each spell leaves a smaller error in the gain, but that error
+lasts longer. So the lower end is nearly as high at ν = 0.0003 as at ν = 0.1.
 
 The ratio at this tiny ν is near the paper's 23.5, and well below our value for a
 fixed gain. The paper may have used a small ν in place of a fixed gain.""")

@@ -141,14 +141,14 @@ check(
 #
 # A near repeat is only a guess at an orbit. To refine it we use **shooting**: integrate from the
 # guess for a time $T$, measure the gap between the end and the start, and let a root finder adjust
-# the start and $T$ until the gap is zero. The start must lie on the section, which fixes one of its
-# coordinates. That leaves three unknowns, $v$, $w$ and $T$, for three equations: the gaps in $u$,
-# $v$ and $w$ must each be zero.
+# the start and $T$ until the gap is zero. Any point of the loop would close the gap, so we single
+# one out by starting on the section, where $u = 0$. That leaves three unknowns, $v$, $w$ and $T$,
+# for three equations: the gaps in $u$, $v$ and $w$ must each be zero.
 #
-# We try this on the period-1 orbit, and compare the result with the package's. We know that
-# $u = 0$, so the code reuses the slot of $u$ in the state to hold $T$. The array `unknowns` is thus
-# $(T, v, w)$, and the function `gap` puts $u = 0$ back before it integrates. We hand `gap` to
-# scipy's root finder `root`, whose result has the solution in its field `.x`.
+# We try this on the period-1 orbit, and compare the result with the package's. The code reuses the
+# slot of $u$ in the state to hold $T$. The array `unknowns` is thus $(T, v, w)$, and the function
+# `gap` puts $u = 0$ back before it integrates. We hand `gap` to scipy's root finder `root`, whose
+# result has the solution in its field `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -178,7 +178,8 @@ check.always(
 # %% [markdown]
 # `ah.periodic_orbits` does this for all the near repeats of a long run. The search is in
 # [`orbits.py`](../adaptsync_helpers/orbits.py), and the refinement in
-# [`shooting.py`](../adaptsync_helpers/shooting.py). Here is what it finds.
+# [`shooting.py`](../adaptsync_helpers/shooting.py). It finds seven orbits, which the figure below
+# draws.
 #
 # Each panel's title gives the orbit's **multiplier** $\mu$. Suppose that a run pierces the section
 # at a $v$ that differs from the orbit's by a small amount $d$. One lap later, it differs by
@@ -347,10 +348,10 @@ plots.table(["law", "stable range of ξ"], zip(map(law_at.describe, rates), foun
 # At $\nu = 0.5$ there is no cut, and by $\nu = 1.2$ no stable range is left at all.
 #
 # Now return to $\nu = 1$. The black dots in the lower panel mark the worst orbit, and show that the
-# orbits take turns at being the worst as $\xi$ rises. You might expect the cut to be made by the
-# period-1 orbit, which has the largest $\lambda$. In fact it is made by the period-4 orbit with
-# $T = 23.4$, which has the smallest. So $\lambda$ does not tell us which orbit is the worst,
-# because it describes the oscillator without any coupling.
+# orbits take turns at being the worst as $\xi$ rises. At $\xi = 0$ there is no coupling, so $M$ on
+# each orbit is just its $\lambda$, and the period-1 orbit is the worst. But the cut is made by the
+# period-4 orbit with $T = 23.4$, whose $\lambda$ is the smallest. So we cannot tell from $\lambda$
+# which orbit will be the worst once there is coupling.
 #
 # ## Fig. 1, complete
 #
@@ -435,7 +436,7 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 
 # %% [markdown]
 # Chapter 3 found that adaptation lowers $s_t$. The table shows that $s_p$ does not simply fall as
-# $\nu$ rises: a slow gain, with $\nu = 0.1$, raises it a little. Only a faster gain does harm.
+# $\nu$ rises: a slow gain, with $\nu = 0.1$, raises it a little. Only the faster gains lower $s_p$.
 #
 # Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. For that, the
 # paper's stable range must start lower than ours, or end higher. Could we have missed an orbit?

@@ -305,10 +305,10 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
-# shows. With adaptation it peaks at about 28, near $\nu = 0.02$, and for a fast gain it levels off
-# near 5. (At a much smaller $\nu$ than this figure shows, it falls back to the 25 that we found in
-# exercise 5 of chapter 3.) The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It has a gap,
-# at those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from about 1.1 to
+# shows. The solid curve starts at $\nu \approx 0.01$, where $s_t$ is about 28. (A still slower gain
+# does no better: exercise 5 of chapter 3 found 25 at $\nu = 0.0003$.) As $\nu$ rises, $s_t$ falls,
+# and levels off near 5. The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It has a gap, at
+# those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from about 1.1 to
 # 3.2, no coupling is stable, even for a pair. The paper puts this gap at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
@@ -360,10 +360,10 @@ plots.table(
 # but no visit to it was long enough to lift $E$ to 0.1 before the run ended.
 #
 # We can go a step beyond the paper, and predict the size of the error. Call the mismatch $\delta$.
-# This $\delta$ is a plain number, here 0.01, and not the prefix of chapter 2. The receiver's
-# equation for $v$ becomes $\dot v = u + (1 + \delta)\,av$, which has the extra term
-# $\delta \cdot av$. The receiver's $v$ differs from the sender's only by the small error, so in
-# this term we may use the sender's. The term acts as a force in
+# This $\delta$ is a number, here 0.01. It is not the $\delta$ in $\delta x$, which meant "a small
+# error in". The receiver's equation for $v$ becomes $\dot v = u + (1 + \delta)\,av$, which has the
+# extra term $\delta \cdot av$. The receiver's $v$ differs from the sender's only by the small
+# error, so in this term we may use the sender's. The term acts as a force in
 # [the master equation](02_linearisation.ipynb) for the error $\bar x$, which here is the receiver's
 # state minus the sender's:
 #
@@ -473,9 +473,9 @@ check(
 
 # %% [markdown]
 # Above the horizontal dotted line the simulated $E$ passes 0.1, so the point tests as bubbling. To
-# the right of the vertical line, `ah.mismatch_response` also gives an $E$ above 0.1. Most of the
-# orange points are to the right of that line. So the linear theory explains most of the orange dots
-# on the blue, and nothing had to be fitted.
+# the right of the vertical line, `ah.mismatch_response` also gives an $E$ above 0.1. Most of this
+# figure's orange points are to the right of that line. So the linear theory explains most of the
+# orange dots that lay on the blue background in Fig. 3(a), and nothing had to be fitted.
 #
 # The prediction is only an estimate. On the far right it is too high. At those points $M$ on the
 # worst orbit is almost zero, as the printed output above shows. The error would need about
@@ -539,9 +539,10 @@ check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.
 # %% [markdown]
 # To build a receiver, then, choose a point in the middle of the blue corner. (The blue strip is a
 # second best, since more of its points test as bubbling.) Then find how closely the receiver's
-# parts must match the sender's. The predicted $E$ is proportional to $\delta$. It can be too low by
-# nearly a factor of two, so aim for a predicted $E$ of 0.05. For example, if `ah.mismatch_response`
-# gives 0.2 at a mismatch of 1%, you need parts that match to 0.25%.
+# parts must match the sender's. The predicted $E$ is proportional to $\delta$. The true $E$ can be
+# nearly twice the predicted one, so to stay below the threshold of 0.1, aim for a predicted $E$ of
+# 0.05. For example, if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, you need parts that
+# match to 0.25%.
 #
 # ## Exercises
 #
@@ -652,9 +653,9 @@ with controls.solution():
 # The average of $s$ is $M\,dt$, and that of $s^2$ is $V\,dt$. Hence $MP' + \tfrac12 VP'' = 0$. With
 # $P(0) = 1$ and $P(\infty) = 0$, the solution is $P = e^{-2ML/V}$.
 #
-# Here $L = \ln 10^8$, so $P = 10^{-16M/V}$. This is one half when $M$ is about $V/50$. So very
-# close to a border, where $M$ is as small as that, the plain test would mislabel half of the
-# unstable points.
+# Here $L = \ln 10^8$, so $P = 10^{-16M/V}$. This is one half when $M$ is about $V/50$. Just outside
+# a solid border of the map, $M$ is as small as that. There the plain test would mislabel half of
+# the unstable points.
 #
 # </details>
 

@@ -346,7 +346,7 @@ check(
 check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(strips[len(nus) // 2]))
 
 # %% [markdown]
-# At $\nu = 0.1$ the gain learns slowly whatever $\phi$ is, and the regimes are nearly those of a
+# At $\nu = 0.1$ the gain learns slowly whatever $\phi$ is, and the stable range is nearly that of a
 # fixed gain.
 #
 # At $\nu = 2$ and $\nu = 6$, $\phi$ matters a great deal. A smaller $\phi$ makes the gain faster.
@@ -361,12 +361,13 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # from its value at $\phi = 1$. From the solid lines alone, it seems that we should take $\phi$ as
 # close to 2 as we can.
 #
-# But the taller band is all orange. At $\nu = 2$ no $\phi$ has a stable range, and at $\nu = 6$ the
-# stable strip ends near $\phi = 1.7$. So as $\phi$ nears 2, these two panels do not turn into the
-# panel of the fixed gain, although the gain hardly moves. The speed of learning is evidently not
-# the whole story. With a short memory, $q$ rises and falls within each swing, and dividing by it
-# gives some moments far more weight than others. That can send even a very slow gain in the wrong
-# direction (exercise 4).
+# But close to $\phi = 2$ the band is all orange. At $\nu = 2$ no $\phi$ has a stable range. At
+# $\nu = 6$ the stable strip widens until about $\phi = 1.6$, and then ends.
+#
+# You may be surprised that these two panels do not turn into the panel of the fixed gain, since
+# near $\phi = 2$ the gain hardly moves. But the regime depends on whether an error in the gain
+# grows or fades, however slowly it does so. With a short memory, it grows in many cases in which a
+# fixed gain would have been safe. Exercise 4 looks into one of them.
 #
 # ## What happens at φ = 2
 #
@@ -408,8 +409,9 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
 # miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
-# set aside. The nodes are in step, but every gain is too low by the same share $\ell$. Each node
-# then has $\sigma r = (1 - \ell)\,h$, so its miss is $-h\ell$, and the boxed formula gives
+# set aside. The nodes are in step, but every gain is too low by the same share $\ell$. Node $i$
+# then has $\sigma = (1 - \ell)/k_i$, $r = k_i h$ and $q = k_i^2 W$, and its miss is $-h\ell$. In
+# the boxed formula the totals $k_i$ cancel, which leaves
 #
 # $$\dot\ell = (\phi - 2)\,\frac{h^2}{W}\,\ell .$$
 #
@@ -425,11 +427,12 @@ check(
 )
 
 # %% [markdown]
-# ## The price of a larger ratio
+# ## The price of a larger synchronizability
 #
-# So we keep $\phi$ below 2. Raising it can give a larger $s_t$, but only by making the gain learn
-# more slowly. To see the price, we go back to our pair, with $\nu = 0.3$, and let its link drift by
-# 20% as in chapter 1. A gain that lags is always a little wrong. We measure the share by which it
+# At $\phi = 2$ the gain cannot learn, and above 2 a network's gains can run away. So we keep $\phi$
+# below 2. Raising it towards 2 can give a larger $s_t$, but only by making the gain learn more
+# slowly. To see the price, we go back to our pair, with $\nu = 0.3$, and let its link drift by 20%
+# as in chapter 1. A gain that lags is always a little wrong. We measure the share by which it
 # differs from the ideal gain $1/A(t)$, and average the size of that share over the run.
 
 # %%
@@ -589,12 +592,16 @@ with controls.solution():
 # %% tags=["solution"]
 # Solution
 with controls.solution():
+
+    def sign_of(mean):
+        return "positive" if mean > 0 else "negative" if mean < 0 else "not known"
+
     coupling, signs, averages = 4 * law_at.xi_unit, [], []  # the unit is 1 here
     for rate in nus[0], nus[len(nus) // 2]:
         near_two = ah.msf(osc, coupling, rate, np.array([1.98, 2.02]), seed=seed)
         below, above = near_two.value
         print(f"At ν = {rate:g}, M is {below:+.4f} for φ = 1.98 and {above:+.4f} for φ = 2.02.")
-        signs.append(near_two.sign.tolist())
+        signs.append(near_two.sign.tolist())  # the sign of M, or 0 if it is in doubt
 
         # For the explanation below: φ = 2 freezes a gain that is too high. What is r × miss / q?
         too_high = {"gain": 1.0001, "displacement": 0, "interval": period / 20_000}
@@ -631,7 +638,7 @@ synchronizes also bubbles.""")
     check("Without the division by q, it is positive with that memory too.", product.mean() > 0)
     check(
         f"At ν = {rate:g} and φ = 2.02, no coupling is stable.",
-        lambda: ah.stable_ranges(osc, rate, 2.02, orbits=sets) == [],
+        lambda: ah.stable_ranges(osc, rate, 2.02, orbits=ah.invariant_sets(osc)) == [],
     )
 
 # %% tags=["hide-input"]

@@ -76,7 +76,7 @@ plots.table(["point", "γ", law_at.symbol, "regime", "typical M", "worst M"], ro
 # ## Fig. 4: bursts from a mismatch
 #
 # We begin with a steady link, and a receiver whose parameter $a$ is too large by one part in a
-# thousand. This mismatch keeps up a small synchronization error $E$ at all times.
+# thousand. This mismatch sustains a small synchronization error $E$ at all times.
 #
 # To count bursts we need a definition. It would not do to count every time that $E$ rises through a
 # threshold, because the two signals cross twice in each swing, and $E$ drops to zero whenever they
@@ -193,11 +193,11 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each burst,
-# we list the sender's last eight piercings of the section before it starts. We make such a list for
-# each periodic orbit of [chapter 4](04_periodic_orbits.ipynb) too, by going round it repeatedly,
-# and we try each of its piercings as the first. The orbit whose list differs least from the
-# sender's is the *nearest*. For comparison, we do the same at evenly spaced moments, whatever the
-# error is doing.
+# we take the sender's last eight piercings of the section before it starts. We ask how far these
+# eight points lie from the piercings of each periodic orbit of
+# [chapter 4](04_periodic_orbits.ipynb), taken in the order in which that orbit visits them. The
+# orbit with the smallest total squared distance is the *nearest*. For comparison, we do the same at
+# evenly spaced moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -262,13 +262,14 @@ check(
 #
 # ## A smaller mismatch makes bursts rarer
 #
-# Could better parts get rid of the bursts? A mismatch $\delta$ keeps up an error $C\delta$, for
+# Could better parts get rid of the bursts? A mismatch $\delta$ sustains an error $C\delta$, for
 # some constant $C$. During a visit to the worst orbit, that error grows like $C\delta\,e^{Mt}$,
 # with that orbit's $M$. It reaches the threshold if the visit lasts for the time
 # $t_* = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
-# $\lambda$, which here is about 0.05. To stay for the time $t_*$, it must arrive within a distance
-# of about $e^{-\lambda t_*}$. The sender's piercings lie along a thin curve, so the share of them
-# that land this close is proportional to $e^{-\lambda t_*} = (C\delta/0.1)^{\lambda/M}$. Each such
+# $\lambda$, which here is about 0.05. If it arrives at the distance $d$, it has left once
+# $d\,e^{\lambda t}$ is about 1. To stay for the time $t_*$, it therefore needs
+# $d < e^{-\lambda t_*}$. The sender's piercings lie along a thin curve, so the share of them that
+# land this close is proportional to $e^{-\lambda t_*} = (C\delta/0.1)^{\lambda/M}$. Each such
 # landing starts a burst, and so
 #
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
@@ -381,7 +382,7 @@ check("It never takes E to 0.5.", stable_run.error.max() < 0.5)
 # %% [markdown]
 # While the link weakens, the gain has not yet risen enough, and $\ell$ is positive. While the link
 # strengthens, $\ell$ is negative. Either way the receiver gets a signal of the wrong size, so the
-# lag keeps up a synchronization error $E$, just as a mismatch does.
+# lag sustains a synchronization error $E$, just as a mismatch does.
 #
 # In two stretches of every period of the drift, $E$ passes 0.1 again and again, even at this stable
 # point. To tell rare bursts from this regular ripple, we therefore need a higher threshold. A
@@ -499,8 +500,9 @@ check("Capture does happen.", captured.any())
 # %% [markdown]
 # Each long dark bar is a capture, and some last for tens of periods of the drift. A run that comes
 # apart in its last 2,000 time units is cut off too soon to count. To show what the receiver is
-# doing, the next figure magnifies the start of the longest capture. Its dots are more than a swing
-# apart, so they show only the size of each signal.
+# doing, the next figure magnifies the start of the longest capture. The signals are recorded only
+# every 10 time units, so the dots do not trace the swings. But their vertical spread shows how
+# large the swings are.
 
 # %% alt="At the start of a capture the receiver's signal shrinks almost to zero while the sender's goes on, and the gain falls with it." tags=["hide-input"]
 if captured.any():
@@ -559,9 +561,9 @@ else:
 #
 # $$\sigma = p/q, \qquad \dot p = ru - \nu p, \qquad \dot q = r^2 - \nu q .$$
 #
-# The sum $q$ depends only on the sender, while $p$ is a fading sum of $ru$. So if $u$ has been ten
-# times too small for a while, $p$ is too, and the law finds that a gain ten times too small is an
-# excellent fit.
+# The sum $q$ depends only on the received signal, while $p$ is a fading sum of $ru$. So if $u$ has
+# been ten times too small for a while, $p$ is too, and the law finds that a gain ten times too
+# small is an excellent fit.
 #
 # **The faint signal and the low gain have no preferred size.** Put $\sigma = p/q$ into the equation
 # for $\dot u$. The equations for $u$, $v$ and $p$ are then linear, with coefficients that the

@@ -626,7 +626,7 @@ check(
 # is, and its height is its size. We can predict how the sizes are distributed, by the argument of
 # [chapter 7](07_drift_bursts.ipynb). The origin throws the sender off at some rate $\lambda$, so
 # the share of visits that last longer than $t$ is proportional to $e^{-\lambda t}$. Each visit
-# makes a peak. It starts from the small error $E_0$ that the noise keeps up, and reaches the size
+# makes a peak. It starts from the small error $E_0$ that the noise sustains, and reaches the size
 # $E = E_0\,e^{Mt}$. Eliminating $t$, we find that the share of peaks above $E$ is proportional to
 # $E^{-\lambda/M}$. Its derivative gives the **probability density** of the sizes, which is a power
 # law:
