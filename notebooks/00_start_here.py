@@ -327,10 +327,9 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, so that the gain stays where it starts. Unless you say
-# otherwise, it starts at the value that exactly makes up for the link's strength. (If you choose a
-# law that has no forgetting rate, `nu` stands for another of its parameters, and the notebook tells
-# you which.)
+# `law_at(None)` switches adaptation off, and holds the gain at the value that would make up for the
+# link exactly if there were no drift. (If you choose a law that has no forgetting rate, `nu` stands
+# for another of its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded

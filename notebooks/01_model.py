@@ -79,7 +79,7 @@ plt.show()
 # Call the sender's state $x_1$ and the receiver's $x_2$. The sender's signal crosses a link of
 # **strength** $A$, so what arrives is the **received signal** $r = A\,H(x_1)$. The receiver
 # multiplies this by its gain $\sigma$, and subtracts its own signal $h = H(x_2)$. The result is the
-# miss, $\sigma r - h$. The receiver's equation gains a term that is proportional to it:
+# miss, $\sigma r - h$. We add to the receiver's equation a term that is proportional to the miss:
 #
 # $$\dot x_1 = F(x_1), \qquad \dot x_2 = F(x_2) + \gamma\,\Gamma\,(\sigma r - h). \tag{21}$$
 #
@@ -128,7 +128,8 @@ top.plot(fixed.t, drift(fixed.t), color="C1", label="drifting link")
 top.set(ylabel="strength A", title="A fixed gain")
 plots.error(bottom, steady, None, color="C4", linewidth=2)
 plots.error(bottom, fixed, None, color="C1", linewidth=1.2)
-bottom.set(ylim=(1e-9, 10), ylabel="error E")
+bottom.set(ylim=(1e-9, 10), yticks=[1e-9, 1e-6, 1e-3, 1], ylabel="error E")
+bottom.axhline(1, color="0.5", linewidth=0.7)
 fig.legend(loc="outside upper right", ncols=2)
 plt.show()
 check("On the steady link the error falls below 1e-10.", steady.error[-1] < 1e-10)
@@ -137,9 +138,9 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 # %% [markdown]
 # On the steady link the push overcomes the chaos. The error falls exponentially, and soon drops off
 # the bottom of the plot. On the drifting link the receiver is pushed towards a signal of the wrong
-# size, and the error becomes comparable to the signal itself. It is jagged, because some swings are
-# larger than others. Its deep dips come when $A(t)$ passes through 1, where the fixed gain happens
-# to be right.
+# size, and the error's peaks reach the grey line at $E = 1$, which means that they are as large as
+# the signal itself. The curve is jagged, because some swings are larger than others. Its deep dips
+# come when $A(t)$ passes through 1, where the fixed gain happens to be right.
 #
 # ## A gain that learns
 #
@@ -174,9 +175,10 @@ check("On the drifting link the error passes 0.5.", fixed.error.max() > 0.5)
 #
 # $$\dot p = r h - \nu p, \qquad \dot q = r^2 - \nu q. \tag{8}$$
 #
-# Eqs. 7 and 8 are the paper's law. Does it find the ideal gain? In synchrony on a steady link
-# $r = Ah$, so $p = A\langle h^2\rangle_\nu$ and $q = A^2\langle h^2\rangle_\nu$. Both sums rise and
-# fall with the chaotic signal, but the signal cancels in their ratio, which is exactly $1/A$.
+# Eqs. 7 and 8 are the paper's law. Does it keep the ideal gain, once it has it? Suppose that the
+# pair has long been in synchrony on a steady link. Then $r = Ah$, so $p = A\langle h^2\rangle_\nu$
+# and $q = A^2\langle h^2\rangle_\nu$. Both sums rise and fall with the chaotic signal, but the
+# signal cancels in their ratio, which is exactly $1/A$.
 #
 # ## The whole model in code
 #
@@ -278,10 +280,10 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # lower panel.
 #
 # Why is the lag as long as 14 time units, when the law's memory is only $1/\nu \approx 3$? Ideally,
-# the law would fit $\sigma r$ to the sender's signal at its original size. It does not have that,
-# so it uses the receiver's own $h$ as a stand-in. But the push drags $h$ towards $\sigma r$, even
-# when $\sigma$ is wrong. The receiver's own signal thus tends to confirm whatever gain is in use,
-# and the law corrects a wrong one only slowly (exercise 1).
+# the law would fit $\sigma r$ to $H(x_1)$, the signal before the link scaled it. The receiver never
+# sees $H(x_1)$, so the law uses $h = H(x_2)$ as a stand-in. But the push drags $h$ towards
+# $\sigma r$, even when $\sigma$ is wrong. The receiver's own signal thus tends to confirm whatever
+# gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
 # 0.1, so chapter 0's rule would count each cluster of them as a burst. But their cause is the lag,

@@ -609,14 +609,12 @@ with controls.solution():
             osc, pair, coupling, rate, phi=2, duration=2 * period, seed=seed, **too_high
         )
         received, own_signal = osc.H(held.x[:, 0]), osc.H(held.x[:, 1])
-        product = (
-            received * (held.sigma[:, 1] * received - own_signal) / 0.0001
-        )  # per unit of error
+        product = received * (held.sigma[:, 1] * received - own_signal)
         averages.append(np.mean(product / held.q[:, 1]))
-        print(f"    With the gain frozen too high, r × miss has the mean {product.mean():+.2g},")
         print(
-            f"    and r × miss / q has the mean {averages[-1]:+.2g}, per unit of error in the gain."
+            f"    With the gain frozen too high, the mean of r × miss is {sign_of(product.mean())},"
         )
+        print(f"    and the mean of r × miss / q is {sign_of(averages[-1])}.")
     print("""
 At this coupling and ν = 0.1, the pair synchronizes at φ = 1.98 and not at 2.02,
 as you would expect. With ν = 2 it is the other way round.

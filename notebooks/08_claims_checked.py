@@ -109,11 +109,11 @@ def typical_ratios(nu, phi, seeds):
 # cuts the median of the synchronization error $E$ to a fifth or less.
 #
 # Its central claim is that one function, $M(\xi)$, predicts what small errors do on any network. We
-# test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. Its transverse modes then
-# have $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes apart. The
-# modes of a ring are sine waves round it, so a Fourier transform over the nodes gives the size of
-# each mode in a simulation. We confirm the claim if every mode that grows does so at its own rate
-# $M(\xi)$, to within four standard errors.
+# test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. A transverse mode of this
+# ring is a sine wave that fits $m = 1$, 2 or 3 times round it, and has $\alpha = \cos(2\pi m/6)$.
+# So the modes have $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes
+# apart. We split a simulated error into these modes, as in chapter 2. We confirm the claim if every
+# mode that grows does so at its own rate $M(\xi)$, to within four standard errors.
 
 # %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
@@ -248,8 +248,8 @@ results()
 # longer runs.
 #
 # Third, it says that as $\nu \to 0$ both ratios tend to their values without adaptation. We try a
-# very small $\nu$. The claim is confirmed if both ratios come within 5% of our own values without
-# adaptation, and refined if only one does.
+# very small $\nu$, and confirm this for each ratio that comes within 5% of our own value without
+# adaptation.
 
 # %% tags=["hide-input"]
 settings = [(nu, phi) for nu in (0.1, 0.2, 1) for phi in (0.5, 1, 1.5, 1.9)]
@@ -281,17 +281,17 @@ lower_ends = np.array(
 )
 limit_t = ah.stable_ranges(osc, slow, duration=3e4, seed=seed)[-1][1] / lower_ends
 limit_p = ratio(slow, orbits=orbits)
-agree = abs(limit_t.mean() / s_t.mean() - 1) < 0.05, abs(limit_p / s_p - 1) < 0.05
-ours = f"at ν = {slow}, $s_p$ is {limit_p:.2f} and $s_t$ is {mean_and_error(limit_t, 1)}; "
-ours += f"without adaptation they are {s_p:.2f} and {mean_and_error(s_t, 1)}"
-claim(
-    "As ν → 0, both ratios tend to those without adaptation",
-    "Caption of Fig. 3: in the limit ν → 0, $s_t$ and $s_p$ equal their values without adaptation.",
-    ours,
-    3,
-    all(agree),
-    any(agree),
-)
+for name, limit, fixed, ours in (
+    ("$s_p$", limit_p, s_p, f"{limit_p:.2f}, against {s_p:.2f}"),
+    ("$s_t$", limit_t, s_t, f"{mean_and_error(limit_t, 1)}, against {mean_and_error(s_t, 1)}"),
+):
+    claim(
+        f"As ν → 0, {name} tends to its value without adaptation",
+        f"Caption of Fig. 3: in the limit ν → 0, {name} equals its value without adaptation.",
+        f"at ν = {slow} it is {ours} without adaptation",
+        3,
+        abs(np.mean(limit) / np.mean(fixed) - 1) < 0.05,
+    )
 results()
 
 # %% [markdown]
@@ -379,17 +379,17 @@ results()
 
 # %% [markdown]
 # The paper also says that simulations agree well with the map. We repeat its experiment at 500
-# random points, as in [chapter 5](05_bubbling_map.ipynb). Our runs for the theory's typical $M$
-# have other lengths here, so fewer points are left marginal, and the agreement is a little higher.
-# Many of the 500 points are plainly unstable and easy to get right, so we set two conditions. We
-# confirm the claim if simulation and theory agree at 85% or more of all the points, and also at 80%
-# or more of those that theory calls stable. If only the first condition holds, the claim is
-# refined.
+# random points, as in [chapter 5](05_bubbling_map.ipynb). Near a border we now use longer runs for
+# the typical $M$, so fewer points are left marginal. Marginal points count as disagreements, so the
+# agreement is a little above chapter 5's. Many of the 500 points are plainly unstable and easy to
+# get right, so we set two conditions. We confirm the claim if simulation and theory agree at 85% or
+# more of all the points, and also at 80% or more of those that theory calls stable. If only the
+# first condition holds, the claim is refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
 # take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
-# nothing. We call this claim confirmed if adding the orbits of periods 5 and 6 changes the regime
-# at fewer than 1% of the points that synchronize.
+# nothing. A further orbit can only turn a stable point into a bubbling one. So we add the orbits of
+# periods 5 and 6, and confirm this claim if all the stable points stay stable.
 
 # %% tags=["hide-input"]
 gammas, nus = (1 - np.random.default_rng(seed).random((2, 500))) * [[22], [6]]
@@ -421,15 +421,14 @@ claim(
     bubbles.mean() > 0.25,
 )
 
-# A further orbit can only raise the worst M, so only a stable point can change.
 longer = [orbit for orbit in ah.periodic_orbits(osc, 6) if orbit.piercings > 4]
 changed = np.sum(ah.msf(osc, gammas[stable], nus[stable], orbits=longer).value >= 0)
 claim(
     "Longer orbits change nothing",
     "Sec. IV, on Fig. 3: at a sample of points, adding the orbits of period 5 left the results as they were.",
-    f"up to period 6, {changed} of {synchronizes.sum()} points change",
+    f"up to period 6, {changed} of the {stable.sum()} stable points change",
     5,
-    changed < 0.01 * synchronizes.sum(),
+    changed == 0,
 )
 results()
 
@@ -448,8 +447,9 @@ results()
 #
 # The second claim is that at $\phi = 2$ the synchronizing range is the same as without adaptation.
 # So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well.
-# Everywhere else, the claim needs $M < 0$. If we find $M = 0$ there, as chapter 6 predicts, then
-# the claim holds only for a gain that starts exactly right, and we call it refined.
+# Wherever a fixed gain has $M < 0$, the claim needs $M < 0$ too. Chapter 6 predicts $M = 0$
+# instead: an error in the state dies out if the gain is right, but an error in the gain stays. If
+# we find that, we call the claim refined.
 
 # %% tags=["hide-input"]
 shifts = [
@@ -610,9 +610,11 @@ results()
 #
 # Once the nodes are in step, $\Delta$ is zero, and the gains *freeze* wherever they happen to be.
 #
-# Now disturb the synchronized network slightly. The gains hardly move, so whether this new error
-# dies out depends on the values at which they froze. Those differ from run to run, and so the
-# analysis cannot be applied in advance. But it may still work once the final gains are known.
+# Now disturb the synchronized network slightly. The gains change a little, but in the push that
+# change multiplies $r - kh$, which is itself small. Linearising drops this product, so we can treat
+# the gains as fixed. Whether the error dies out then depends on the values at which they froze.
+# Those differ from run to run, and so the analysis cannot be applied in advance. But it may still
+# work once the final gains are known.
 #
 # To see whether it does, we simulate the law on a ring of six nodes, and keep the final gains
 # $\sigma_i$. If the signals now have the small errors $\delta h_j$, then the push on node $i$ is
@@ -698,7 +700,9 @@ results()
 tally = Counter(verdict for _, _, verdict, _ in claims.values())
 print(
     f"{len(claims)} claims: "
-    + ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
+    + ", ".join(
+        f"{tally[verdict]} {verdict}" for verdict in ("confirmed", "refined", "not reproduced")
+    )
     + "."
 )
 header = ["claim", "the paper", "here", "verdict", "chapter"]
@@ -716,10 +720,10 @@ plots.table(header, rows)
 # network whose gains adapt, and it predicts the growth of small errors accurately. Much of the
 # region that synchronizes does bubble, and there a mismatch or a drift is enough to cause bursts.
 #
-# The claims that we could not reproduce concern two topics. One is synchronizability: we find other
-# values without adaptation, and we find that adaptation can raise $s_p$. The other is the case
-# $\phi = 2$, where an error in the gain neither grows nor dies out. The main conclusions rest on
-# neither.
+# The claims that we could not reproduce concern two topics. One is synchronizability. We find other
+# values without adaptation, we find that adaptation can raise $s_p$, and we find that even the
+# slowest adaptation lowers $s_t$. The other is the case $\phi = 2$, where an error in the gain
+# neither grows nor dies out. The main conclusions rest on neither.
 #
 # ## The paper's misprints
 #

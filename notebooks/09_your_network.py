@@ -373,7 +373,7 @@ plots.table(
 )
 
 # %% [markdown]
-# Two links already bring the spread below $s_p$, and the third gives us some room for error.
+# Two links already bring the spread below $s_p$, and the third widens the stable range of $\gamma$.
 #
 # Has the bubbling really gone? Identical nodes hide it, so we add weak **noise**, which gives every
 # node a tiny random kick at each step. We run the original network and the mended one, each at its
@@ -607,9 +607,8 @@ with controls.solution():
         lowest = ring_m.value.max(axis=1).min()
         print(f"A ring of {size}, at its best γ, has a largest M of {lowest:+.3f}.")
     print("A ring synchronizes if that is negative, which with our settings holds up to 8 nodes.")
-    print("The mode n = 1 is a wave of errors round the ring. The real part of its ξ damps the")
-    print("wave, while the imaginary part mainly makes it travel. The longer the ring, the smaller")
-    print("the real part is beside the imaginary one.")
+    print("A two-way ring has the same real parts of ξ, and chapter 3 found that it synchronizes")
+    print("up to 15 nodes. So it is the imaginary part of ξ that does the harm here.")
 
 # %% [markdown]
 # **3. Derive.** A star has one hub, joined by two-way links to $N - 1$ other nodes that have no other
@@ -637,14 +636,15 @@ with controls.solution():
 # **4. Edit.** The **basin** of synchrony is the set of starting states from which the network
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
-# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. Use
-# `mended_gamma`, the value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that
-# synchronize in three cases: with no adaptation, with $\nu = 0.1$, and with $\nu = 0.5$.
+# attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. A folded
+# cell has defined `attractor_states(duration)`, which returns such points. Use `mended_gamma`, the
+# value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that synchronize in
+# three cases: with no adaptation, with $\nu = 0.1$, and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    trials, free_states = 30, attractor_states(duration)  # points of the attractor, one to a row
+    trials, free_states = 30, attractor_states(duration)
     far_starts = np.random.default_rng(seed).choice(free_states, (trials, mended.size))
     mended_xi = mended_gamma * (1 - mended.outer_eigenvalues)
     counts, basins, largest_ms = [], [], []
@@ -659,14 +659,14 @@ with controls.solution():
         trial = {"law": law_at(rate), "duration": duration / 4, "interval": duration / 800}
         ends = [ah.simulate(osc, mended, mended_gamma, start=x, **trial) for x in far_starts]
         counts.append(together := sum(map(is_in_step, ends)))
-        basins.append(binomtest(together, trials).proportion_ci())  # the likely range of the share
+        basins.append(binomtest(together, trials).proportion_ci())  # from scipy
         # row_sum is k. It matters only if you switch to a law in which k does not cancel.
         basin_m = ah.msf(osc, mended_xi, law=law_at(rate), row_sum=mended.row_sums.max(), seed=seed)
         largest_ms.append(basin_m.value.max())
         print(
             f"With {law_at.describe(rate)}, the largest M is {largest_ms[-1]:+.3f}, and {together} "
-            f"of {trials} runs synchronize: a share of {basins[-1].low:.2f} to "
-            f"{basins[-1].high:.2f}, with 95% confidence."
+            f"of {trials} runs synchronize.\n    With 95% confidence, the basin stability is between "
+            f"{basins[-1].low:.2f} and {basins[-1].high:.2f}."
         )
     print("With the chapter's settings, a slow gain does as well as a fixed one in these runs.")
     print("With the fastest gain some runs fail, though small errors still die out. While apart,")
@@ -700,14 +700,15 @@ check.summary()
 # The button below reads a list of links or a matrix from a spreadsheet or another file. It shows
 # the report of `ah.assess` for that network, and then a run of it, with the oscillator and the law
 # from the top of this chapter. Until you choose a file, it shows both for a ring of five nodes. If
-# your file is ambiguous, for example because it has two sheets or two columns that could be
-# weights, a message tells you which option to set.
+# your file is ambiguous, for example because it has two sheets or two columns that could be the
+# links' strengths, a message tells you which option to set.
 #
 # Check the report's first row, which says how the file was understood. In a matrix, row $i$ and
 # column $j$ hold the link *from $j$ to $i$*. [The page on networks](../docs/networks.md) lists the
-# formats and the options. In the report, "need not bubble" means that some range of $\gamma$ is
-# stable. The report also tries longer periodic orbits than those of chapter 4, and says that the
-# stable range "has converged" if they no longer narrow it.
+# formats and the options. The package calls a link's strength its *weight*, and a two-way link
+# *undirected*. In the report, "need not bubble" means that some range of $\gamma$ is stable. The
+# report also tries longer periodic orbits than those of chapter 4, and says that the stable range
+# "has converged" if they no longer narrow it.
 #
 # An upload changes nothing above. To put your network through the whole chapter, type
 # `net = ah.Network.read("links.csv")` in the settings cell. Add any options that you needed here,

@@ -15,6 +15,7 @@ import textwrap
 
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import adaptsync_helpers as ah
 from adaptsync_helpers import controls, plots
@@ -41,8 +42,9 @@ plots.use_style()
 # The argument `output` is what a node sends, which is $H$. That can be the name of a variable, such
 # as `"x"`. It can also be a function whose arguments are named after the variables that it uses,
 # such as `lambda x, z: x + z`. The argument `drive` is the variable that is pushed, which sets
-# $\Gamma$. If you leave out the last two, both are the first variable. The built-in oscillators in
-# [`systems.py`](../adaptsync_helpers/systems.py) are written in the same way.
+# $\Gamma$. If you leave out `output` and `drive`, the node sends its first variable, and that same
+# variable is pushed. The built-in oscillators in [`systems.py`](../adaptsync_helpers/systems.py)
+# are written in the same way.
 
 
 # %%
@@ -81,7 +83,8 @@ osc
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
 # equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
 # eigenvalues. Our circuit has an equilibrium at the origin, where the signal is zero. Nothing is
-# received there, so the gain has no effect, and $J$ is just $DF - \xi\,\Gamma\,DH$.
+# received there, so a wrong gain causes no push. We therefore drop the gain's row and column from
+# $J$, and keep the block $DF - \xi\,\Gamma\,DH$.
 #
 # As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
 # section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
@@ -103,22 +106,26 @@ for ax, orbit in zip(axes[0], shown, strict=True):
         plots.portrait(ax, osc, np.atleast_2d(other.x), **style)
     ax.set_title(orbit.label, fontsize=10)
     ax.label_outer()
+if equations == original:
+    outer = np.array([[-1.915, 0, 0], [1.915, 0, 0]])  # where x = 2 tanh x
+    axes[0, -1].plot(*outer.T[:2], "ko", markerfacecolor="w")
+    near, far = (cdist(points, path.x).min() for points in ([[0, 0, 0]], outer))
 plt.show()
 print(f"Orbits found: {len(orbits)}.")
-check(
-    "The motion stays more than 0.1 away from the equilibria at x = ±1.915.",
-    lambda: np.linalg.norm(np.abs(path.x) - [1.915, 0, 0], axis=1).min() > 0.1,
-    needs="three variables",
-)
+if equations == original:
+    print(f"This run comes within {near:.1g} of the origin, and {far:.1g} of the open circles.")
+    check("The motion stays more than 0.1 away from the open circles.", far > 0.1)
 check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 
 # %% [markdown]
 # The grey curve is a typical orbit, seen with $z$ hidden. The equations do not change when all
 # three variables change sign, so each black loop has a twin, drawn in purple, which is the same
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
-# With the equilibrium at the origin, we have five orbits in all. (Two more equilibria, at
-# $x \approx \pm 1.9$, are not on this list. Seen from above they seem to lie on the attractor, but
-# in three dimensions the motion passes around them and never reaches them.)
+# With the equilibrium at the origin, we have five orbits in all.
+#
+# The open circles are two more equilibria. With $z$ hidden they seem to lie on the attractor too,
+# but the printed distances show that the motion keeps much further from them than from the origin.
+# They are not part of the attractor, so the package leaves them out.
 #
 # ## Which couplings work?
 #

@@ -107,10 +107,11 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 
 # %% [markdown]
 # The miss dies away as the law forgets its starting values. (If you try a slower law, lengthen the
-# run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain. A law must pass
-# this test before the next one makes sense. If it still handed some input to the oscillator on a
-# perfect signal, it would keep pushing the receiver off the sender's orbit, and there would be no
-# synchronous solution to study.
+# run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain.
+#
+# This test asks two things of a law. Some state of the law must make the input zero, or the
+# receiver would always be pushed off the sender's orbit. The law must also find that state from a
+# wrong start.
 #
 # ## Test 2: small errors
 #
@@ -204,9 +205,9 @@ check(
 # sender, and in [chapter 7](07_drift_bursts.ipynb) the paper's receiver was sometimes captured: its
 # gain collapsed, and it stayed apart for thousands of time units. Is our law captured too?
 #
-# Only a simulation can tell. `ah.compare` runs each law 12 times on a drifting link, for 20,000
-# time units each. We use the point that the stars mark, $\gamma = 2$ and $\nu = 1.5$, which lies
-# well inside the bubbling regime.
+# Only a simulation can tell. `ah.compare` runs each law 12 times on a drifting link, each time for
+# its default length of 20,000 time units. We use the point that is marked by a star on the maps of
+# test 2, $\gamma = 2$ and $\nu = 1.5$, which lies well inside the bubbling regime.
 
 # %%
 pair, drift = ah.Network.pair(), ah.Drift(amplitude=0.2, period=drift_period)
@@ -238,9 +239,10 @@ check("Our law is never captured.", not fates.captured[0].any())
 # start the receiver in step with its sender, but with a tenth of the right gain. Will the gain
 # climb back to 1?
 #
-# Our function never returns $\sigma$, so the package has to infer it. It takes the gain to be the
-# factor that multiplies $r$ in the input. To make that factor 0.1, it starts our law with
-# `received` a hundred times too large. For the paper's law, it starts $p$ ten times too small.
+# Our function never returns $\sigma$, so the package has to infer it. The function's first result
+# is $\sigma r - h$, so the package takes the gain to be whatever multiplies $r$ in that result. To
+# make that factor 0.1, it starts our law with `received` a hundred times too large. For the paper's
+# law, it starts $p$ ten times too small.
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
@@ -265,9 +267,10 @@ check("Under our law every gain comes back.", back[0])
 check("Under the paper's law some gains stay down.", not back[1].all())
 
 # %% [markdown]
-# Each curve is one run. Under our law, every gain climbs back to 1. Under the paper's law, many
-# gains start to climb, but then collapse and end near zero. Some turn negative on the way, because
-# $\langle rh\rangle_\nu$ is negative while the receiver swings against the sender.
+# Each curve is one run. Under our law, every gain climbs back to 1. The paper's gains rise faster
+# at first, because its wrong start is forgotten sooner. But many of them then collapse, and end
+# near zero. Some turn negative on the way, because $\langle rh\rangle_\nu$ is negative while the
+# receiver swings against the sender.
 #
 # Chapter 7 explained why a collapsed gain stays small. With a small gain the miss $\sigma r - h$ is
 # close to $-h$, which acts like friction, so the receiver's signal becomes faint. The law then fits
@@ -431,9 +434,10 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** The next cell displays the master equation that the package derives for the power
-# ratio. Read δsent as one symbol, the error of `sent`. There is no δreceived, because the sender is
-# not disturbed. A name without δ stands for the value in synchrony, so the last two rows are just
-# the law's own equations. Show that this is Eq. 13 of chapter 2 in disguise.
+# ratio. Read δsent as one symbol: it is the error of `sent`, the power of the receiver's own
+# signal. There is no δreceived, because `received` depends only on $r$, which has no error. A name
+# without δ stands for the value in synchrony, so the last two rows are just the law's own
+# equations. Show that this is Eq. 13 of chapter 2 in disguise.
 
 # %% tags=["hide-input"]
 try:

@@ -46,9 +46,9 @@
 #
 # This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
 # has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
-# this speed. But an excess means that the gain is wrong: a gain that is 1% too high makes
-# $(\sigma r)^2$ exceed $h^2$ by 2%. So the gain's error is proportional to the first derivative of
-# $\ln A$.
+# this speed. Near synchrony, the excess is in turn proportional to the gain's error, because that
+# error is what makes $\sigma r$ differ from $h$. So the gain's error is proportional to the first
+# derivative of $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -172,7 +172,8 @@ entrants = {
 # state, divided by the size of the nudge, is one column of the monodromy matrix of
 # [chapter 4](04_periodic_orbits.ipynb). Doing this for all seven states gives the whole matrix, and
 # so the Floquet exponent. For accuracy, the code nudges each state both ways, and divides the
-# difference by twice the nudge.
+# difference by twice the nudge. It stores the columns as rows, which leaves the eigenvalues
+# unchanged.
 
 
 # %%
@@ -321,10 +322,11 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 
 # %% [markdown]
 # Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
-# other two. So the power tracker wins the contest. The power tracker was tuned for noise, however,
-# and its rival was not. The robust setting was also tuned for noise, and in the last row it has the
-# lowest peak of the three. The figure shows another weak point: the power tracker starts with the
-# highest error, and needs about 300 time units to pull ahead.
+# other two. So the power tracker wins the contest. The win in the last row is not quite fair,
+# because the power tracker was tuned for noise and its rival was not. When the paper's law is tuned
+# for noise, as in the robust setting, it beats the power tracker in that row. The figure shows
+# another weak point: the power tracker starts with the highest error, and needs about 300 time
+# units to pull ahead.
 #
 # Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
 # runs, in each of two programs that share no code. It finds the same.
@@ -448,10 +450,10 @@ plots.table(["failures in 16 runs", *entrants], rows)
 # ## What it means
 #
 # A law does well when it holds a good model of what it must follow. The power tracker assumes that
-# the link changes slowly and smoothly. Where that is true, it wins by a wide margin, and with a
-# much weaker coupling, although noise removes most of its lead. Under a fast drift, or when a lost
-# link suddenly returns, its assumption is false and it loses. It also loses if its gain starts very
-# low.
+# the link changes slowly and smoothly. Where that is true, it beats its rival by a wide margin, and
+# with a much weaker coupling. Noise removes most of that lead, and the paper's law, when tuned for
+# noise, then does slightly better. Under a fast drift, or when a lost link suddenly returns, its
+# assumption is false and it loses. It also loses if its gain starts very low.
 #
 # ## Exercises
 #
@@ -522,6 +524,8 @@ with controls.solution():
 # $$\frac{g_0\,\omega^3}{\bigl|\mu\nu - (2 - \phi)\,\nu\omega^2 + i\omega(\kappa\nu - \omega^2)\bigr|}.$$
 #
 # For a slow drift this tends to $g_0\omega^3/(\mu\nu)$, which depends on $\mu$ but not on $\kappa$.
+# Trust only the factor $\omega^3$. The real error is much larger, because the push hides most of
+# the gain's error from the law.
 #
 # By the Routh–Hurwitz test, the solutions of such an equation decay when the coefficient of $\ell$
 # is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need

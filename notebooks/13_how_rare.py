@@ -109,10 +109,10 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 # climbs can only add bursts. They may make the rate fall more slowly as $\delta$ shrinks, but never
 # faster, so $\theta \le \lambda/M$.
 #
-# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It follows the master
-# equation, with an artificial floor under the error, and fits $e^{-\theta L}$ to how often the
-# error climbs each distance $L$. To see the very rare climbs, it uses a method like that of the
-# next section.
+# The function `ah.tail_exponent` measures $\theta$ from all the climbs. It integrates the master
+# equation, and scales the error back up whenever it falls below a fixed size, which acts as the
+# floor. It then fits $e^{-\theta L}$ to how often the error lies the distance $L$ above that floor.
+# To see the very rare climbs, it uses a method like that of the next section.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
@@ -221,12 +221,12 @@ check(
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
 # behave alike. If we waited for a walker's error to be high before we split it, the error would
 # fall again in all its copies before their paths had separated. So we must split it *before* it
-# climbs. Its copies then make that climb together, but have separated by the time they reach the
-# top, so that each has its own chance of climbing further. To find out which walkers are about to
-# climb, we run each one ahead on trial, for about as long as a kick takes to grow. We note how high
-# its error gets, and then put the walker back where it was. When we then share out the copies, we
-# group the walkers by these forecast rungs, and not by their present ones. A poor forecast wastes
-# work, but the weights keep the answer right.
+# climbs. Its copies all make that first rise together. By its crest their paths have separated, so
+# each has its own chance of rising further. To find out which walkers are about to climb, we run
+# each one ahead on trial, for about as long as a kick takes to grow. We call the rung that its
+# error reaches the *forecast rung*, and put the walker back where it was. We then split and thin as
+# on the ladder, but treat the walkers with the same forecast rung as one group, wherever they stand
+# now. A poor forecast wastes work, but the weights keep the answer right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
@@ -346,10 +346,10 @@ check(
 # We divide this number by the length of the run to get a rate.
 #
 # The same 20 peaks give us $\theta$. Their heights above the base, $\ln(\text{peak}/\text{base})$,
-# have an exponential distribution, whose mean is $1/\theta$. This estimate is rough, so we also use
-# the limit $\theta \le \lambda/M$, which every periodic orbit with $M > 0$ imposes. If our estimate
-# exceeds the smallest of these limits, we take that limit as $\theta$. (The code compares the
-# reciprocals.)
+# have an exponential distribution, whose mean is $1/\theta$. This estimate is rough, so we cap it.
+# Our argument for $\theta \le \lambda/M$ works for any orbit with $M > 0$, so the cap is the
+# smallest $\lambda/M$ among those orbits. In the stable regime there is no such orbit, and no cap.
+# (The code compares the reciprocals.)
 
 # %%
 orbits = ah.periodic_orbits(osc)

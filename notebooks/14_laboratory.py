@@ -128,10 +128,10 @@ plt.show()
 # the last $t_d$, which is called the **history**. We therefore keep an array with one entry for each
 # step of the delay. At each step we read its oldest entry, and overwrite that with the newest.
 #
-# We use Euler's method, because the Runge-Kutta method would need the history halfway between the
-# stored entries. The price is a small step, so a run takes a million of them. The decorator
-# `@numba.njit` makes that affordable, by compiling a function to machine code when it is first
-# called.
+# In the code, the filter's input $L$ is called `light`. We use Euler's method, because the
+# Runge-Kutta method would need the history halfway between the stored entries. The price is a small
+# step, so a run takes a million of them. The decorator `@numba.njit` makes that affordable, by
+# compiling a function to machine code when it is first called.
 
 
 # %%
@@ -363,7 +363,7 @@ ax.plot(*grid[:, in_step], "o", color="k", markerfacecolor="w", markersize=7, la
 ax.plot(*grid[:, ~in_step], "x", color="k", markersize=7, label="ran apart")
 plots.log_scale(ax, "y")
 ax.set(xlabel="coupling strength γ", ylabel="forgetting rate ν (per ms)")
-ax.set_title("The loops synchronize in the purple, where M < 0")
+ax.set_title("The loops synchronize inside the black curve, on which M = 0")
 fig.legend(loc="outside lower center", ncols=2)
 plt.show()
 
@@ -402,10 +402,10 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 # *bilinear transform*, turns such an equation into a rule for ticks. It is equivalent to
 # integrating by the trapezoid rule, and here it gives
 #
-# $$V_n = C_0\,(L_n - L_{n-2}) + C_1 V_{n-1} + C_2 V_{n-2}.$$
+# $$V_n + D_1 V_{n-1} + D_2 V_{n-2} = C\,(L_n - L_{n-2}).$$
 #
-# The function `bilinear` of scipy works out the constants, and returns them as $(C_0, 0, -C_0)$ and
-# $(1, -C_1, -C_2)$.
+# Given the coefficients on the two sides of the differential equation, scipy's `bilinear` returns
+# those on the two sides of this rule, with the right side first.
 #
 # At each tick, the fading sum $p$ becomes $e^{-\nu/24}\,p + rh$, and $q$ becomes
 # $e^{-\nu/24}\,q + r^2$. Strictly, $rh$ and $r^2$ should each be multiplied by the length of a
@@ -414,7 +414,7 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 # %%
 left_side = [1, omega1 + omega2, omega1 * omega2]  # from the highest derivative down
 right_side = [omega2 * feedback, 0]
-(C0, _, _), (_, minus_C1, minus_C2) = bilinear(right_side, left_side, fs=sample_rate)
+(C, _, _), (_, D1, D2) = bilinear(right_side, left_side, fs=sample_rate)
 queue = round(delay * sample_rate)  # the length of the queue
 
 
@@ -424,7 +424,7 @@ def loop_tick(state, r, gamma, nu):
     h = state[0]
     V_last, V_before, light_last, light_before, p, q = state[queue:]
     light = h + gamma * (p / q * r - h)
-    V = C0 * (light - light_before) - minus_C1 * V_last - minus_C2 * V_before
+    V = C * (light - light_before) - D1 * V_last - D2 * V_before
     for i in range(queue - 1):
         state[i] = state[i + 1]
     state[queue - 1] = modulator(V)
@@ -480,10 +480,11 @@ check(
 )
 
 # %% [markdown]
-# The lines come from the master equation, by `loop_exponent`. The dots come from a pair of
-# nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. For each of
-# the two gains, the dots nearly agree with the line. The lines are negative from about
-# $\gamma = 0.35$ to 1.65. Sampling raises $M$ a little, and so narrows that range slightly.
+# The figure compares the delay equation with the map, both for a fixed gain and for our adaptive
+# one. The lines come from the master equation, by `loop_exponent`. The dots come from a pair of
+# nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. The lines
+# are negative from about $\gamma = 0.35$ to 1.65. The dots lie within a few hundredths of them,
+# which is about the uncertainty of $M$. So sampling at this rate changes little.
 #
 # At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
 # $-\omega_1 = -0.63$ per ms. The lowest $M$ lies near $\gamma = 0.9$. There a tenth of $\delta h$
@@ -625,11 +626,11 @@ check(
 # In this section we use no threshold. Every local maximum of $E$ counts as a peak, however small it
 # is, and its height is its size. We can predict how the sizes are distributed, by the argument of
 # [chapter 7](07_drift_bursts.ipynb). The origin throws the sender off at some rate $\lambda$, so
-# the share of visits that last longer than $t$ is proportional to $e^{-\lambda t}$. Each visit
-# makes a peak. It starts from the small error $E_0$ that the noise sustains, and reaches the size
-# $E = E_0\,e^{Mt}$. Eliminating $t$, we find that the share of peaks above $E$ is proportional to
-# $E^{-\lambda/M}$. Its derivative gives the **probability density** of the sizes, which is a power
-# law:
+# the share of visits that last longer than $t$ is proportional to $e^{-\lambda t}$. During a visit
+# of length $t$, the error grows from the small value $E_0$ that the noise sustains, to a peak of
+# the size $E = E_0\,e^{Mt}$. Eliminating $t$, we find that the share of peaks above $E$ is
+# proportional to $E^{-\lambda/M}$. Its derivative gives the **probability density** of the sizes,
+# which is a power law:
 #
 # $$\text{density} \propto E^{-1 - \lambda/M}.$$
 #
@@ -762,7 +763,7 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 # %% [markdown]
 # The ± is one standard error. With the slow gain, bursts start about as often as with a fixed one,
 # and these runs are too few to tell the two apart. With the faster gain they start about twice as
-# often. We have not found out where on the orbit the gain does this harm.
+# often.
 #
 # The greater harm comes after a burst has started. With a fixed gain, the receiver is soon pulled
 # back. An adaptive gain, however, goes on learning during a large burst, when $r$ and $h$ have little

@@ -57,7 +57,7 @@ NOT_CONFIRMED = {
     "$s_p$ without adaptation": "not reproduced",
     "In this example, adaptation lowers $s_p$": "not reproduced",
     "At φ = 2, a large enough ν makes the gain's error decay": "not reproduced",
-    "As ν → 0, both ratios tend to those without adaptation": "refined",
+    "As ν → 0, $s_t$ tends to its value without adaptation": "not reproduced",
     "The bursts under drift are short": "refined",
     "Nonlinear runs match the three regions": "refined",
     "A band of ν has no stable regime": "refined",
