@@ -245,20 +245,20 @@ plt.show()
 # %% [markdown]
 # The theory leaves the mismatch out. It takes two identical oscillators in step, moves the
 # receiver's state once by a tiny amount, and asks whether this **disturbance** shrinks or grows. In
-# the simulations, the mismatch acts as a steady supply of such disturbances.
+# the simulations, the mismatch disturbs the receiver all the time.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. Each loop repels nearby motion. The chaotic sender is
-# never exactly on one, but it often comes close, follows it for a few swings, and moves away.
-#
-# Now consider the disturbance, which is the gap between sender and receiver. It may shrink while
-# the sender follows one loop, and grow while it follows another.
+# exactly, which we call *loops* for now. The sender is never exactly on a loop. But its wandering
+# often brings it close to one, which it follows for a few swings before it moves away. The
+# disturbance, which is the gap between receiver and sender, may shrink while the sender follows one
+# loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
 # - In the **bubbling** regime (orange), the disturbance shrinks on average over time, but it grows
-#   while the sender is near certain loops. Now and then, one of the mismatch's disturbances is
-#   therefore magnified into a burst.
+#   while the sender is near certain loops. The mismatch keeps the gap from ever closing completely.
+#   So when the sender stays near one of those loops for long enough, that small gap grows into a
+#   burst.
 # - In the **unstable** regime (grey), the disturbance grows on average. The pair is apart most of
 #   the time, as at C, and comes together only briefly.
 #
@@ -327,9 +327,9 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, and holds the gain at the value that would make up for the
-# link exactly if there were no drift. (If you choose a law that has no forgetting rate, `nu` stands
-# for another of its parameters, and the notebook tells you which.)
+# `law_at(None)` switches adaptation off, and fixes the gain at 1 divided by the strength that the
+# link has without drift. (If you choose a law that has no forgetting rate, `nu` stands for another
+# of its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded

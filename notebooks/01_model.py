@@ -241,7 +241,8 @@ check(
 # %% [markdown]
 # ## The law at work
 #
-# Now we repeat the run on the drifting link, and let the gain adapt.
+# Now we repeat the run on the drifting link, and let the gain adapt. Unless told otherwise,
+# `ah.simulate` starts each gain at its ideal value, so this run tests whether the law can keep up.
 
 # %%
 # law_at(nu) is the law of the settings cell, at the forgetting rate nu.
@@ -286,9 +287,9 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
-# 0.1, so chapter 0's rule would count each cluster of them as a burst. But their cause is the lag,
-# and not bubbling. [Chapter 7](07_drift_bursts.ipynb) shows how to tell this regular ripple from
-# rare, larger bursts.
+# 0.1, the level that marked a burst in chapter 0. But they come from the lag, and return whenever
+# the link is changing fast. We call them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how
+# to tell ripple from the rare, larger bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift

@@ -213,12 +213,13 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ (the paper's Eq. 14). It
 # grows, because the motion is chaotic, but it carries all the nodes along together.
 #
-# The gains can be wrong in the pattern of this mode too, which means that all are wrong by the same
-# fraction. Our trial form for $\epsilon_i$ is zero at $\alpha = 1$, so it misses this error, and we
-# treat it separately. Suppose that it occurs while the nodes are in the same state. All the nodes
-# then get the same wrong push, so they stay in step with one another. The disagreement is zero, and
-# Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This error dies out by itself, and we can ignore
-# it until [chapter 6](06_generalized_scheme.ipynb) changes the law.
+# One kind of error remains: every gain may be wrong by the same fraction. That is the pattern of
+# the mode with $\alpha = 1$, and our trial form for $\epsilon_i$ cannot describe it, because the
+# factor $\alpha - 1$ is then zero. So suppose that all the nodes are in the same state, and all
+# their gains are 1% too high. All the nodes then get the same wrong push, so they stay in step with
+# one another. The disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This
+# error dies out by itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb)
+# changes the law.
 #
 # ### What β means
 #
@@ -227,12 +228,11 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# At every node, the share by which the gain is too low is thus the same function $\ell(t)$,
-# multiplied by that node's own fixed number $(1-\alpha)\,\chi_i$. We can make this number 1 at any
-# one node that moves in this mode, because the scale of an eigenvector is arbitrary. (Doubling
-# $\chi$ while halving $\bar x$ and $\beta$ describes the very same errors.) For the chosen node,
-# $\ell$ is just **the share by which the gain is too low**, and a negative $\ell$ means a gain that
-# is too high.
+# So this gain is too low by the share $(1-\alpha)\,\chi_i\,\ell$. The scale of an eigenvector is
+# arbitrary, since doubling $\chi$ while halving $\bar x$ and $\beta$ describes the very same
+# errors. So pick one node with $\chi_i \ne 0$, and scale $\chi$ so that $(1-\alpha)\,\chi_i = 1$
+# there. For that node, $\ell$ is just **the share by which the gain is too low**, and a negative
+# $\ell$ means a gain that is too high.
 #
 # The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
 # $\beta$ has just this form, so $\beta$ is a fading sum too, namely
@@ -497,11 +497,12 @@ check.always(
 # between 0 and $2\gamma$. (One-way links can make $\alpha$ and $\xi$ complex. The size of a
 # solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
-# Since a pair has $\xi = \gamma$, the master equation is simply the linearisation of one receiver,
-# with $\gamma$ replaced by $\xi$. Here is why. In a mode, a node's disagreement is $1 - \alpha$
-# times that of the receiver in a pair. The disagreement drives the gain's error, so that is
-# $1 - \alpha$ times as large too. The whole push therefore carries this factor, which turns
-# $\gamma$ into $\xi$.
+# The master equation is simply the linearisation of one receiver, with $\gamma$ replaced by $\xi$.
+# To see why, give the receiver of a pair and a node of the network the same error $\delta h$. The
+# receiver's disagreement is $-\delta h$, because its sender has no error. In a mode, the node's
+# disagreement is $-(1-\alpha)\,\delta h$. The gain's error is driven by the disagreement, so it too
+# is multiplied by $1 - \alpha$. The whole push therefore carries this factor, which turns $\gamma$
+# into $\xi$.
 #
 # The same argument gives a short cut for other laws: linearise one receiver, and write $\xi$ for
 # $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does this, and

@@ -68,8 +68,9 @@ law_at, check = edits.law_at, edits.report()
 #
 # We first need $J$ at each point of a long orbit. The function `ah.trajectory` records the orbit of
 # a lone oscillator, and we will call its result `path`. The states are in `path.x`, and the evenly
-# spaced times are in `path.t`. All the entries of $J$ depend only on the present state, except for
-# $W$. That obeys $\dot W = h^2 - \nu W$, which we integrate by the trapezoid rule.
+# spaced times are in `path.t`. Everything in $J$ can be computed from the present state, apart from
+# $W$, which depends on the past. It obeys $\dot W = h^2 - \nu W$, which we integrate by the
+# trapezoid rule.
 
 
 # %%
@@ -259,8 +260,9 @@ plt.show()
 #
 # $$s_t = \frac{\xi^+}{\xi^-} \;>\; \frac{1-\alpha_{\min}}{1-\alpha_{\max}}. \tag{19, 20}$$
 #
-# The ratio $s_t$ is the **synchronizability**, with $t$ for "typical". It depends only on the
-# oscillator and its law. The ratio on the right is the **spread**, and depends only on the network.
+# The ratio $s_t$ is the **synchronizability**. Its subscript says that $\xi^-$ and $\xi^+$ were
+# found on a typical orbit. This ratio depends only on the oscillator and its law. The ratio on the
+# right is the **spread**, and depends only on the network.
 #
 # **Predict first.** The plot below shows $M$ along one horizontal line of Fig. 2, at the $\nu$ of
 # the slider. As you raise $\nu$ from 0.25 to 6, the difference $\xi^+ - \xi^-$ more than triples.
@@ -480,8 +482,8 @@ with controls.solution():
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # A folded cell above defines ratio_in_words, which formats s_t, and known_ends, which gives
-    # (ξ⁻, ξ⁺). Its two_ends tells check that a test needs a range with both ends.
+    # These come from a folded cell above: ratio_in_words() formats s_t, known_ends() returns
+    # (ξ⁻, ξ⁺), and two_ends is a label which says that a test needs a range with both ends.
     slow_nus = [None, 0.0003 * law_at.unit]  # the unit is 1 here
     search = {"xi_max": xi_max, "duration": 20 * duration, "seed": seed}
     from_fig_1 = dict(zip(nus, ranges, strict=True))  # these need not be computed again
@@ -519,7 +521,8 @@ spells of growth. Each spell leaves a small error in the gain, which a slow law
 takes very long to remove. The wrong gain keeps disturbing the state, so the state's
 error is larger when the next spell begins than it would be with a fixed gain.
 With a smaller ν, each spell leaves a smaller error in the gain, but that error
-lasts longer. So the lower end is nearly as high at ν = 0.0003 as at ν = 0.1.
+lasts longer. The two effects nearly cancel, so the lower end is about 0.18 here,
+which is almost as high as the 0.19 that we found at ν = 0.1.
 
 The ratio at this tiny ν is near the paper's 23.5, and well below our value for a
 fixed gain. The paper may have used a small ν in place of a fixed gain.""")

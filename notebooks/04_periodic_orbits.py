@@ -295,9 +295,10 @@ sets = ah.invariant_sets(osc, max_period)
 # *between* the nodes. The periodic orbits themselves are unstable in every regime: the nodes leave
 # them, together, at the rate $\lambda$.
 #
-# The values of $\xi$ in the stable regime form the **stable range**. In every case below, wherever
-# our seven orbits all have $M < 0$, a typical orbit has $M < 0$ too. So we find the stable range
-# from these seven alone. `ah.stable_ranges` finds it if you pass `orbits=`, and otherwise finds the
+# The values of $\xi$ in the stable regime form the **stable range**. By the table, it needs two
+# tests: $M < 0$ on the worst orbit, and $M < 0$ on a typical orbit. For all the settings in this
+# chapter, passing the first turns out to mean passing the second. So we test only the worst orbit.
+# `ah.stable_ranges` finds the stable range if you pass `orbits=`, and otherwise finds the
 # synchronizing range of chapter 3.
 #
 # **Predict first.** The upper panel below shows $M$ on the worst orbit, and the middle panel
@@ -348,10 +349,11 @@ plots.table(["law", "stable range of ξ"], zip(map(law_at.describe, rates), foun
 # At $\nu = 0.5$ there is no cut, and by $\nu = 1.2$ no stable range is left at all.
 #
 # Now return to $\nu = 1$. The black dots in the lower panel mark the worst orbit, and show that the
-# orbits take turns at being the worst as $\xi$ rises. At $\xi = 0$ there is no coupling, so $M$ on
-# each orbit is just its $\lambda$, and the period-1 orbit is the worst. But the cut is made by the
-# period-4 orbit with $T = 23.4$, whose $\lambda$ is the smallest. So we cannot tell from $\lambda$
-# which orbit will be the worst once there is coupling.
+# orbits take turns at being the worst as $\xi$ rises. At $\xi = 0$ the nodes are uncoupled, so the
+# gap between two of them grows just as the gap between one run and the orbit does. Each orbit's $M$
+# is then its $\lambda$, and the period-1 orbit is the worst. But the cut is made by the period-4
+# orbit with $T = 23.4$, whose $\lambda$ is the smallest. So we cannot tell from $\lambda$ which
+# orbit will be the worst once there is coupling.
 #
 # ## Fig. 1, complete
 #
@@ -390,10 +392,10 @@ plt.show()
 
 # %% [markdown]
 # Where the solid curve is below zero, the nodes synchronize. Only where the dashed curve is below
-# zero as well are they stable. With no adaptation or a slow gain, that is most of the synchronizing
-# range. At $\nu = 2$ the dashed curve never reaches zero, so every coupling that synchronizes also
-# bubbles. At $\nu = 6$ a stable range has come back, but it covers only about a quarter of the
-# synchronizing range.
+# zero as well are they stable. With no adaptation, or with the slow gain of $\nu = 0.1$, that is
+# most of the synchronizing range. At $\nu = 2$ the dashed curve never reaches zero, so every
+# coupling that synchronizes also bubbles. At $\nu = 6$ a stable range has come back, but it covers
+# only about a quarter of the synchronizing range.
 #
 # The ratio of the ends of the stable range is a second synchronizability, $s_p$, with $p$ for
 # "periodic". If the range is cut into pieces, we take the piece with the largest ratio. A network
@@ -447,11 +449,11 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 # ## What it means
 #
 # In the bubbling regime, two identical and noiseless oscillators that start close together will
-# usually stay synchronized for good. Their error keeps shrinking, so an ever longer visit to the
-# worst orbit would be needed to make the error large again, and such a visit becomes ever less
-# likely. But real oscillators always have some noise or mismatch, which keeps the error from
-# falling below a small floor. From that floor, a long enough visit raises it to a burst. So for a
-# real system, the dashed curve is the one that counts.
+# usually stay synchronized for good. Their error shrinks on average. The smaller it gets, the
+# longer the visit that would be needed to make it large again, and longer visits are rarer. But
+# real oscillators always have some noise or mismatch, which keeps the error from falling below a
+# small floor. From that floor, a long enough visit raises it to a burst. So for a real system, the
+# dashed curve is the one that counts.
 #
 # We tested only the shortest of infinitely many orbits, so the true stable range could be narrower
 # than ours. The worst orbit often has period 4, the highest that we searched, so one of period 5 or

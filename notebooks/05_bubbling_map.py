@@ -305,11 +305,12 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
-# shows. The solid curve starts at $\nu \approx 0.01$, where $s_t$ is about 28. (A still slower gain
-# does no better: exercise 5 of chapter 3 found 25 at $\nu = 0.0003$.) As $\nu$ rises, $s_t$ falls,
-# and levels off near 5. The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It has a gap, at
-# those $\nu$ where a horizontal slice through the map meets no blue. For $\nu$ from about 1.1 to
-# 3.2, no coupling is stable, even for a pair. The paper puts this gap at about 1.2 to 3.2.
+# shows. The solid curve starts at about 28, at $\nu \approx 0.01$, and falls from there to about 5.
+# It does not climb to the square as $\nu \to 0$. Below $\nu = 0.01$ it turns down again, to the 25
+# that exercise 5 of chapter 3 found at $\nu = 0.0003$. The dashed curve, $s_p$, lies below $s_t$ at
+# every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the map meets no blue.
+# For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The paper puts this gap
+# at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -355,9 +356,10 @@ plots.table(
 # $M$ is negative on every orbit, however slightly. The test asks whether the error stays below 0.1
 # while a mismatch keeps feeding it. Think of the equation $\dot y = My + f$, with $M < 0$ and a
 # constant force $f$. Its solution tends to $f/|M|$, which is large if the damping is weak. So a
-# setting in the blue can test as bubbling if $M$ on its worst orbit is only just negative. The
-# second row has ten points with the opposite mistake. There the worst orbit does amplify errors,
-# but no visit to it was long enough to lift $E$ to 0.1 before the run ended.
+# setting in the blue can test as bubbling if $M$ on its worst orbit is only just negative. Some
+# points in the second row disagree the other way: they are predicted to bubble, but test as stable.
+# There the worst orbit does amplify errors, but no visit to it was long enough to lift $E$ to 0.1
+# before the run ended.
 #
 # We can go a step beyond the paper, and predict the size of the error. Call the mismatch $\delta$.
 # This $\delta$ is a number, here 0.01. It is not the $\delta$ in $\delta x$, which meant "a small
@@ -374,7 +376,8 @@ plots.table(
 # the gain is too low. Now let the sender go round a periodic orbit. The force is then periodic. In
 # the stable regime $M < 0$ on every orbit, so after enough laps the error is periodic too. The
 # predicted $E$ is the peak of the error in $u$, divided by the standard deviation of the chaotic
-# signal, as in Eq. 22.
+# signal, as in Eq. 22. The function below follows the error for 20 laps, so that it can settle, and
+# takes the peak of the last lap.
 
 
 # %%
@@ -479,10 +482,11 @@ check(
 #
 # The prediction is only an estimate. On the far right it is too high. At those points $M$ on the
 # worst orbit is almost zero, as the printed output above shows. The error would need about
-# $1/|M| = 1000$ time units to reach the predicted size. A chaotic sender leaves the orbit much
-# sooner, so the error gets only part of the way, though that is far enough to pass 0.1. Just left
-# of the vertical line, many points lie above the diagonal. There the prediction is too low, because
-# a chaotic sender also takes paths that are not among our short orbits.
+# $1/|M| = 1000$ time units to reach the predicted size. Even the longest visits of a chaotic sender
+# to that orbit last only a few hundred time units, so the error gets only part of the way, though
+# that is far enough to pass 0.1. Just left of the vertical line, many points lie above the
+# diagonal. There the prediction is too low, because a chaotic sender also takes paths that are not
+# among our short orbits.
 #
 # ## Pick a point
 #
@@ -653,9 +657,9 @@ with controls.solution():
 # The average of $s$ is $M\,dt$, and that of $s^2$ is $V\,dt$. Hence $MP' + \tfrac12 VP'' = 0$. With
 # $P(0) = 1$ and $P(\infty) = 0$, the solution is $P = e^{-2ML/V}$.
 #
-# Here $L = \ln 10^8$, so $P = 10^{-16M/V}$. This is one half when $M$ is about $V/50$. Just outside
-# a solid border of the map, $M$ is as small as that. There the plain test would mislabel half of
-# the unstable points.
+# Here $L = \ln 10^8$, so $P = 10^{-16M/V}$. This is one half when $M$ is about $V/50$. For our
+# oscillator, $V$ is often about 0.1. The plain test would then mislabel half of the unstable points
+# at which $M = 0.002$, which lie just outside a solid border of the map.
 #
 # </details>
 

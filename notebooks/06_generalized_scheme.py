@@ -2,9 +2,10 @@
 # # 6. The generalized scheme
 #
 # A receiver that finds a miss has to decide how far to turn its gain. If it turns the gain briskly,
-# it keeps up with a drifting link, but it also reacts to errors that the coupling should have
-# removed. If it turns the gain gently, it lags behind the link. So far the least-squares law has
-# made that decision for us. Could another law do better?
+# it keeps up with a drifting link, but it also mistakes errors in its own state for changes in the
+# link, and cancels the push that would have removed them. If it turns the gain gently, it lags
+# behind the link. So far the least-squares law has made that decision for us. Could another law do
+# better?
 #
 # The paper answers with a whole family of laws. You will find that, for small errors, they differ
 # in just one number, $\phi$, which sets how fast the gain learns. You will draw the paper's Fig. 5,
@@ -59,9 +60,7 @@ pair = ah.Network.pair()
 # $$\dot\sigma = \frac{1}{q}\Bigl[\frac{h_i^2}{\sigma}\,Q(z) - \sigma r^2\Bigr] = \frac{h_i^2}{\sigma q}\,\bigl[Q(z) - z^2\bigr].$$
 #
 # Near synchrony $z$ is close to 1, so we can replace each term in the last bracket by its tangent
-# there. (Whenever $h_i$ crosses zero, $z$ is briefly huge. Exercise 3 shows that those moments
-# hardly count, if $Q$ grows no faster than $z^2$.) Call the slope of the first term $\phi = Q'(1)$.
-# The slope of $z^2$ is 2, and so
+# there. We call the slope of $Q$ there $\phi = Q'(1)$. The slope of $z^2$ is 2, and so
 #
 # $$\dot\sigma \approx \frac{h_i^2}{\sigma q}\,(\phi - 2)(z - 1) = -(2 - \phi)\;\frac{h_i}{\sigma}\;\frac{h_i\,(z - 1)}{q}.$$
 #
@@ -69,6 +68,9 @@ pair = ah.Network.pair()
 # the formula that explains this whole chapter:
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
+#
+# (We ignored the brief moments when $h_i$ crosses zero, and $z$ is huge. Exercise 3 shows that they
+# hardly count, if $Q$ grows no faster than $z^2$.)
 #
 # For $\phi < 2$, the gain moves in the direction that would shrink the present miss if $h_i$ stayed
 # as it is. The original law has $\phi = 1$. At $\phi = 0$ the gain learns twice as fast, at
@@ -365,9 +367,10 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # $\nu = 6$ the stable strip widens until about $\phi = 1.6$, and then ends.
 #
 # You may be surprised that these two panels do not turn into the panel of the fixed gain, since
-# near $\phi = 2$ the gain hardly moves. But the regime depends on whether an error in the gain
-# grows or fades, however slowly it does so. With a short memory, it grows in many cases in which a
-# fixed gain would have been safe. Exercise 4 looks into one of them.
+# near $\phi = 2$ the gain hardly moves. But a $\phi$ near 2 only slows the gain, and does not make
+# it move the right way. With a short memory, $q$ changes within each turn, and
+# $r \times \text{miss}/q$ can have the wrong sign on average. The gain's error then grows, and even
+# slow growth makes $M$ positive. Exercise 4 gives an example.
 #
 # ## What happens at φ = 2
 #
@@ -521,11 +524,10 @@ controls.explore(
 # ## What it means
 #
 # We were free to choose a whole function $Q$, but for small errors only its slope $\phi$ counts.
-# The forgetting rate $\nu$ sets how long $q$ remembers the signal's power, and $\phi$ lets us
-# change how fast the gain learns without changing that. Slower learning can raise the
-# synchronizability, but it makes the gain lag, so the best $\phi$ is a compromise that depends on
-# how fast the links drift. [Chapter 9](09_your_network.ipynb) looks for good settings for a given
-# network.
+# The forgetting rate $\nu$ sets both the memory of $q$ and the speed of learning. With $\phi$ we
+# can change the speed and leave the memory alone. Slower learning can raise the synchronizability,
+# but it makes the gain lag, so the best $\phi$ is a compromise that depends on how fast the links
+# drift. [Chapter 9](09_your_network.ipynb) looks for good settings for a given network.
 #
 # ## Exercises
 #
@@ -621,10 +623,13 @@ as you would expect. With ν = 2 it is the other way round.
 
 By the boxed formula, a law with φ below 2 lowers a gain that is too high only if
 r × miss / q is positive on average. The means above show that at ν = 2 it is not.
-The push also disturbs v and w, which at some moments carry the receiver's signal
-past σr, so that r × miss is negative. Dividing by the quickly changing q lets those
-moments outweigh the rest. A law with φ just below 2 therefore raises the gain
-further, while one with φ just above 2 steps the other way, and so corrects it.
+A gain that is too high usually makes σr larger in size than the receiver's signal,
+so r × miss is positive. But the push also disturbs v and w, and at some moments
+they make the receiver's signal the larger one. With a short memory q tends to be
+small at those moments, so after dividing by q they outweigh the rest.
+
+A law with φ just below 2 therefore raises the gain further, while one 
+with φ just above 2 steps the other way, and so corrects it.
 
 This is of little use, because at ν = 2 and φ = 2.02 every coupling that
 synchronizes also bubbles.""")

@@ -140,6 +140,10 @@ for panel, window, title in ("a", growing, "before a burst"), ("b", quiet, "betw
     axes[panel].set_title(f"({panel}) {title}")
     receiver = dict(zip(osc.states, run.x[window, 1].T, strict=True))
     figure4_insets.append(dict(inset=panel, t=run.t[window], E=run.error[window]) | receiver)
+orbits = ah.periodic_orbits(osc)
+exponents = exponent(burst_point, orbits)
+worst_orbit = orbits[exponents.worst]
+plots.portrait(axes["a"], osc, worst_orbit.x, color=plots.TINTS["bubbling"], linewidth=5, zorder=0)
 around = slice(peak - width, peak + width // 4)
 axes["g"].plot(run.t[around] - run.t[peak], run.error[around], linewidth=0.8)
 axes["g"].axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
@@ -148,18 +152,16 @@ plt.show()
 
 # %% [markdown]
 # Between bursts, in (b), the receiver wanders over the whole attractor. In the run-up to the
-# largest burst, in (a), it retraces one closed curve again and again. This is a period-4 orbit of
-# chapter 4, and one lap of it takes about 23 time units. The lower left panel shows the error
-# meanwhile. It spikes once in each lap, and the spikes grow until one passes the dotted threshold.
+# largest burst, in (a), it follows the broad orange curve again and again. That curve is the worst
+# orbit, which here is the period-4 orbit of chapter 4 with $T = 23.4$. The lower left panel shows
+# the error meanwhile. It spikes once in each lap, and the spikes grow until one passes the dotted
+# threshold.
 #
-# The animation replays that burst. The thin orange curve is the worst orbit, the periodic orbit with
-# the largest $M$. The sender happens to come close to it and follows it for a few laps, during which
-# the error is amplified. Once the sender has left the orbit, the error shrinks again.
+# The animation replays that burst. The sender happens to come close to the worst orbit, and follows
+# it for a few laps, during which the error is amplified. Once the sender has left the orbit, the
+# error shrinks again.
 
 # %% alt="An animation in phase space. The sender follows the worst periodic orbit while the error grows, and then the error shrinks again." tags=["hide-input"]
-orbits = ah.periodic_orbits(osc)
-exponents = exponent(burst_point, orbits)
-worst_orbit = orbits[exponents.worst]
 scene = np.arange(peak - width, min(peak + width // 2, len(run.t)))
 t, x, E = run.t[scene] - run.t[peak], run.x[scene], np.minimum(run.error[scene], 3)
 
@@ -193,11 +195,11 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each burst,
-# we take the sender's last eight piercings of the section before it starts. We ask how far these
-# eight points lie from the piercings of each periodic orbit of
-# [chapter 4](04_periodic_orbits.ipynb), taken in the order in which that orbit visits them. The
-# orbit with the smallest total squared distance is the *nearest*. For comparison, we do the same at
-# evenly spaced moments, whatever the error is doing.
+# we take the sender's last eight piercings of the section before it starts. For each periodic orbit
+# of [chapter 4](04_periodic_orbits.ipynb), we repeat its piercings in order until we have eight,
+# and measure their distances from the sender's eight, one by one. We try each of its piercings as
+# the first, and keep the best match. The orbit with the smallest distances is the *nearest*. For
+# comparison, we do the same at evenly spaced moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -385,9 +387,9 @@ check("It never takes E to 0.5.", stable_run.error.max() < 0.5)
 # lag sustains a synchronization error $E$, just as a mismatch does.
 #
 # In two stretches of every period of the drift, $E$ passes 0.1 again and again, even at this stable
-# point. To tell rare bursts from this regular ripple, we therefore need a higher threshold. A
-# **large burst** is defined like a burst, but with 0.5 in place of 0.1. Let us look for large
-# bursts in 24 long runs at the point of Fig. 6.
+# point. This is the ripple of chapter 1. To tell rare bursts from it, we therefore need a higher
+# threshold. A **large burst** is defined like a burst, but with 0.5 in place of 0.1. Let us look
+# for large bursts in 24 long runs at the point of Fig. 6.
 
 # %%
 long_runs = many_runs(24, drift_point, drift=drift)
@@ -565,12 +567,12 @@ else:
 # been ten times too small for a while, $p$ is too, and the law finds that a gain ten times too
 # small is an excellent fit.
 #
-# **The faint signal and the low gain have no preferred size.** Put $\sigma = p/q$ into the equation
-# for $\dot u$. The equations for $u$, $v$ and $p$ are then linear, with coefficients that the
-# sender supplies. If you halve all three in a solution, you get another solution, with half the
-# signal and half the gain. So nothing in these equations pulls a faint receiver towards any
-# particular size. (A receiver of full size does have a preferred size, because $w$ shoots up
-# whenever $u$ passes $c$.)
+# **The faint signal and the low gain have no preferred size.** Putting in $\sigma = p/q$ gives
+# $\dot u = -v - \gamma u + (\gamma r/q)\,p$. Both $r$ and $q$ depend only on what is received, so
+# we can treat them as given functions of time. The equations for $u$, $v$ and $p$ are then linear.
+# If you halve all three in a solution, you get another solution, with half the signal and half the
+# gain. So nothing in these equations pulls a faint receiver towards any particular size. (A
+# receiver of full size does have a preferred size, because $w$ shoots up whenever $u$ passes $c$.)
 #
 # Like any solution of linear equations, the faint receiver grows or shrinks on average as
 # $e^{\Lambda t}$. If the growth rate $\Lambda$ is positive, the receiver grows until $w$ matters
@@ -680,7 +682,7 @@ with controls.solution():
         worst = ah.msf(osc, gamma, law=law_at(nu), orbits=ah.invariant_sets(osc))
         print(
             f"At γ = {gamma:.3g} and {law_at.describe(nu)}, the worst M is {worst.value:.4f}, "
-            f"and {len(trial_runs)} runs have {counted[-1]} large bursts."
+            f"and {len(trial_runs)} runs have {counted[-1]} large bursts in all."
         )
     print(
         "Bursts do not stop at the border. An orbit whose M is barely negative hardly damps the "
