@@ -215,9 +215,9 @@ def plain_run(start, times):
 # [`simulator.py`](../adaptsync_helpers/simulator.py) steps the equations forward in time.
 #
 # Before we rely on it, we compare it with `plain_run`. The folded cell starts both from the same
-# state, and follows them for several turns. That state must include $p$ and $q$, although there is
-# no past to sum. We give $q$ a typical value, which is soon forgotten, and set $p = 0.8\,q$, so
-# that the gain starts 20% too low.
+# state, and follows them for several turns. That state must include $p$ and $q$. We cannot set both
+# to zero, because the gain would be 0/0. So we give $q$ a typical value, which is soon forgotten,
+# and set $p = 0.8\,q$, so that the gain starts 20% too low.
 
 # %% tags=["hide-input"]
 brief = {"duration": 40 / edits.tempo, "step": 0.002 / law_at.xi_unit, "seed": seed}
@@ -287,9 +287,10 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
-# 0.1, the level that marked a burst in chapter 0. But they come from the lag, and return whenever
-# the link is changing fast. We call them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how
-# to tell ripple from the rare, larger bursts.
+# 0.1, so chapter 0's rule would count them as bursts. On a drifting link that rule is too simple,
+# because these spikes come from the lag, and return whenever the link is changing fast. We call
+# them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how to tell ripple from the rare, larger
+# bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift
@@ -492,7 +493,9 @@ with controls.solution():
     plt.show()
     print(
         "The error jumps when the link drops, because the gain is suddenly 30% too low.\n"
-        "With the original settings, the gain then climbs to 1/0.7 and the error dies out again."
+        "With the original settings, the gain then climbs to 1/0.7 and the error dies out again.\n"
+        "It climbs unevenly, and at first more slowly than in exercise 1, because the receiver\n"
+        "is far out of step."
     )
     check("The gain settles at 1/0.7.", abs(dropped.sigma[-1, 1] - 1 / 0.7) < 1e-3)
 

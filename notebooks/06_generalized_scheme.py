@@ -628,7 +628,7 @@ so r × miss is positive. But the push also disturbs v and w, and at some moment
 they make the receiver's signal the larger one. With a short memory q tends to be
 small at those moments, so after dividing by q they outweigh the rest.
 
-A law with φ just below 2 therefore raises the gain further, while one 
+A law with φ just below 2 therefore raises the gain further, while one
 with φ just above 2 steps the other way, and so corrects it.
 
 This is of little use, because at ν = 2 and φ = 2.02 every coupling that

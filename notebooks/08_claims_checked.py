@@ -112,8 +112,9 @@ def typical_ratios(nu, phi, seeds):
 # test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. A transverse mode of this
 # ring is a sine wave that fits $m = 1$, 2 or 3 times round it, and has $\alpha = \cos(2\pi m/6)$.
 # So the modes have $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes
-# apart. We split a simulated error into these modes, as in chapter 2. We confirm the claim if every
-# mode that grows does so at its own rate $M(\xi)$, to within four standard errors.
+# apart. We split a simulated error into these modes, as in chapter 2. We confirm the claim if the
+# two modes that grow do so at their own rates $M(\xi)$, to within four standard errors. (The third
+# fades, and is soon lost in round-off. The last test of this chapter checks modes that fade.)
 
 # %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
@@ -281,15 +282,15 @@ lower_ends = np.array(
 )
 limit_t = ah.stable_ranges(osc, slow, duration=3e4, seed=seed)[-1][1] / lower_ends
 limit_p = ratio(slow, orbits=orbits)
-for name, limit, fixed, ours in (
-    ("$s_p$", limit_p, s_p, f"{limit_p:.2f}, against {s_p:.2f}"),
-    ("$s_t$", limit_t, s_t, f"{mean_and_error(limit_t, 1)}, against {mean_and_error(s_t, 1)}"),
+for name, chapter, limit, fixed, ours in (
+    ("$s_p$", 5, limit_p, s_p, f"{limit_p:.2f}, against {s_p:.2f}"),
+    ("$s_t$", 3, limit_t, s_t, f"{mean_and_error(limit_t, 1)}, against {mean_and_error(s_t, 1)}"),
 ):
     claim(
         f"As ν → 0, {name} tends to its value without adaptation",
         f"Caption of Fig. 3: in the limit ν → 0, {name} equals its value without adaptation.",
         f"at ν = {slow} it is {ours} without adaptation",
-        3,
+        chapter,
         abs(np.mean(limit) / np.mean(fixed) - 1) < 0.05,
     )
 results()
@@ -379,12 +380,12 @@ results()
 
 # %% [markdown]
 # The paper also says that simulations agree well with the map. We repeat its experiment at 500
-# random points, as in [chapter 5](05_bubbling_map.ipynb). Near a border we now use longer runs for
-# the typical $M$, so fewer points are left marginal. Marginal points count as disagreements, so the
-# agreement is a little above chapter 5's. Many of the 500 points are plainly unstable and easy to
-# get right, so we set two conditions. We confirm the claim if simulation and theory agree at 85% or
-# more of all the points, and also at 80% or more of those that theory calls stable. If only the
-# first condition holds, the claim is refined.
+# random points, as in [chapter 5](05_bubbling_map.ipynb). As there, marginal points count as
+# disagreements. We now use longer runs near a border, which leaves fewer marginal points, so the
+# agreement is a little higher. Many of the 500 points are plainly unstable and easy to get right,
+# so we set two conditions. We confirm the claim if simulation and theory agree at 85% or more of
+# all the points, and also at 80% or more of those that theory calls stable. If only the first
+# condition holds, the claim is refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
 # take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
@@ -610,11 +611,11 @@ results()
 #
 # Once the nodes are in step, $\Delta$ is zero, and the gains *freeze* wherever they happen to be.
 #
-# Now disturb the synchronized network slightly. The gains change a little, but in the push that
-# change multiplies $r - kh$, which is itself small. Linearising drops this product, so we can treat
-# the gains as fixed. Whether the error dies out then depends on the values at which they froze.
-# Those differ from run to run, and so the analysis cannot be applied in advance. But it may still
-# work once the final gains are known.
+# Now disturb the synchronized network slightly. Each gain changes by a small amount $\delta\sigma$,
+# which adds $\gamma\,\Gamma\,\delta\sigma\,(r - kh)$ to the push. That is a product of two small
+# quantities. Linearising drops it, so we can treat the gains as fixed. Whether the error dies out
+# then depends on the values at which they froze. Those differ from run to run, and so the analysis
+# cannot be applied in advance. But it may still work once the final gains are known.
 #
 # To see whether it does, we simulate the law on a ring of six nodes, and keep the final gains
 # $\sigma_i$. If the signals now have the small errors $\delta h_j$, then the push on node $i$ is
@@ -721,9 +722,9 @@ plots.table(header, rows)
 # region that synchronizes does bubble, and there a mismatch or a drift is enough to cause bursts.
 #
 # The claims that we could not reproduce concern two topics. One is synchronizability. We find other
-# values without adaptation, we find that adaptation can raise $s_p$, and we find that even the
-# slowest adaptation lowers $s_t$. The other is the case $\phi = 2$, where an error in the gain
-# neither grows nor dies out. The main conclusions rest on neither.
+# values without adaptation, we find that adaptation can raise $s_p$, and we find that $s_t$ does
+# not return to its value without adaptation as $\nu \to 0$. The other is the case $\phi = 2$, where
+# an error in the gain neither grows nor dies out. The main conclusions rest on neither.
 #
 # ## The paper's misprints
 #

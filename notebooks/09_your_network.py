@@ -483,12 +483,13 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 # times as large, so the president, with 17 links, is coupled 17 times as strongly as a member with
 # one.
 #
-# The modes change too. They are now the eigenvectors of the **Laplacian**, the matrix that has the
-# totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. One of its eigenvalues is zero. That belongs
-# to the mode in which all nodes move alike, and we drop it. Each of the other eigenvalues takes the
-# place of $1 - \alpha$. So a mode's $\xi$ is $\gamma$ times its eigenvalue, and the spread is the
-# largest eigenvalue divided by the smallest. Nothing adapts, so $M(\xi)$ is chapter 3's curve for
-# no adaptation, whose $s_t$ is about 33. Let us give the original club this coupling.
+# The modes change too. The diffusive push is $-\gamma\,\Gamma\sum_j L_{ij}h_j$, where the matrix
+# $L$ has the totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. It is called the **Laplacian**,
+# and its eigenvectors are now the modes. One of its eigenvalues is zero. That belongs to the mode
+# in which all nodes move alike, and we drop it. Each of the other eigenvalues takes the place of
+# $1 - \alpha$. So a mode's $\xi$ is $\gamma$ times its eigenvalue, and the spread is the largest
+# eigenvalue divided by the smallest. Nothing adapts, so $M(\xi)$ is chapter 3's curve for no
+# adaptation, whose $s_t$ is about 33. Let us give the original club this coupling.
 
 # %%
 diffusive = ah.laws.diffusive()
@@ -564,7 +565,8 @@ else:
 # diffusive coupling, hubs make the strongest mode stronger still. The gains prevent that, with no
 # change to the wiring. A bottleneck is a place where few links join one group of nodes to the rest,
 # as between the two factions. It makes the weakest mode weaker, and no gain can remove it. The
-# weakest mode shows where the bottleneck is, and so where new links will help most.
+# weakest mode changes sign at the bottleneck. New links help most if they bypass it, by joining the
+# nodes with the highest and the lowest entries.
 #
 # The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
 # within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
@@ -639,7 +641,7 @@ with controls.solution():
 # attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. A folded
 # cell has defined `attractor_states(duration)`, which returns such points. Use `mended_gamma`, the
 # value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that synchronize in
-# three cases: with no adaptation, with $\nu = 0.1$, and with $\nu = 0.5$.
+# three cases: with each gain fixed at $1/k_i$, with $\nu = 0.1$, and with $\nu = 0.5$.
 
 # %% tags=["solution"]
 # Solution
@@ -665,7 +667,7 @@ with controls.solution():
         largest_ms.append(basin_m.value.max())
         print(
             f"With {law_at.describe(rate)}, the largest M is {largest_ms[-1]:+.3f}, and {together} "
-            f"of {trials} runs synchronize.\n    With 95% confidence, the basin stability is between "
+            f"of {trials} runs synchronize.\n    With 95% confidence, the share of all starts that succeed is between "
             f"{basins[-1].low:.2f} and {basins[-1].high:.2f}."
         )
     print("With the chapter's settings, a slow gain does as well as a fixed one in these runs.")

@@ -82,9 +82,10 @@ osc
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
 # equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
-# eigenvalues. Our circuit has an equilibrium at the origin, where the signal is zero. Nothing is
-# received there, so a wrong gain causes no push. We therefore drop the gain's row and column from
-# $J$, and keep the block $DF - \xi\,\Gamma\,DH$.
+# eigenvalues. Our circuit has an equilibrium at the origin, where $h$ and $W$ are both zero, so
+# that $h/W$ in $J$ is undefined. But nothing is received there, so a wrong gain causes no push, and
+# cannot separate the pair. We therefore count only the state's error, and keep the block
+# $DF - \xi\,\Gamma\,DH$.
 #
 # As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
 # section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
@@ -113,7 +114,9 @@ if equations == original:
 plt.show()
 print(f"Orbits found: {len(orbits)}.")
 if equations == original:
-    print(f"This run comes within {near:.1g} of the origin, and {far:.1g} of the open circles.")
+    print(
+        f"The grey curve's closest approach is {near:.1g} to the origin, and {far:.1g} to a circle."
+    )
     check("The motion stays more than 0.1 away from the open circles.", far > 0.1)
 check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 
@@ -124,8 +127,9 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # With the equilibrium at the origin, we have five orbits in all.
 #
 # The open circles are two more equilibria. With $z$ hidden they seem to lie on the attractor too,
-# but the printed distances show that the motion keeps much further from them than from the origin.
-# They are not part of the attractor, so the package leaves them out.
+# but the printed distances, which include $z$, show a gap around them. In a longer run that gap
+# stays open, whereas the motion comes ever closer to the origin. So the package leaves these two
+# out.
 #
 # ## Which couplings work?
 #
@@ -200,8 +204,8 @@ plt.show()
 
 # %% [markdown]
 # The search now finds 37 orbits. On the worst of them, $M$ stays above the typical $M$, as it
-# should. That curve also crosses zero later, so the stable range begins near $\xi = 1.6$, and not
-# near 1. From here on we use the longer list.
+# should. The black dashes also cross zero at a larger $\xi$ than the grey ones, so the stable range
+# begins near $\xi = 1.6$, and not near 1. From here on we use the longer list.
 #
 # ## How fast may the gain adapt?
 #
@@ -296,10 +300,10 @@ check("At the recommended γ, the noisy pair does not burst.", bool(found.gamma 
 # rests.
 #
 # The stable range is less certain. The longer orbits moved its border from about 1 to about 1.6, so
-# we keep well above that, and choose $\gamma$ near 3. Even there, $M$ on the worst orbit is only
-# about $-0.002$. So the pair is only just in the stable regime, and a still longer orbit might make
-# it bubble. A noisy receiver did not burst on a steady link, but chapter 7 showed that drift can
-# cause bursts at such a point.
+# we stay clear of that border, and choose $\gamma$ near 3. There $M$ on the worst orbit is only
+# about $-0.002$, and no other coupling does much better. So the pair is only just in the stable
+# regime, and a still longer orbit might make it bubble. A noisy receiver did not burst on a steady
+# link, but chapter 7 showed that drift can cause bursts at such a point.
 #
 # The map tells us how fast the gain may adapt. At $\gamma = 3$ the pair is stable up to about
 # $\nu = 0.4$. At the same $\gamma$, a faster gain makes it bubble, and above $\nu \approx 1.3$ it

@@ -109,9 +109,9 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 # The miss dies away as the law forgets its starting values. (If you try a slower law, lengthen the
 # run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain.
 #
-# This test asks two things of a law. Some state of the law must make the input zero, or the
-# receiver would always be pushed off the sender's orbit. The law must also find that state from a
-# wrong start.
+# This test asks two things of a law. There must be values of its states at which the input is zero,
+# or the receiver would always be pushed off the sender's orbit. The law must also reach those
+# values from a wrong start.
 #
 # ## Test 2: small errors
 #
@@ -205,9 +205,9 @@ check(
 # sender, and in [chapter 7](07_drift_bursts.ipynb) the paper's receiver was sometimes captured: its
 # gain collapsed, and it stayed apart for thousands of time units. Is our law captured too?
 #
-# Only a simulation can tell. `ah.compare` runs each law 12 times on a drifting link, each time for
-# its default length of 20,000 time units. We use the point that is marked by a star on the maps of
-# test 2, $\gamma = 2$ and $\nu = 1.5$, which lies well inside the bubbling regime.
+# Only a simulation can tell. `ah.compare` runs each law 12 times on a drifting link. Each run lasts
+# for 20,000 time units, which is that function's default. We use the point that is marked by a star
+# on the maps of test 2, $\gamma = 2$ and $\nu = 1.5$, which lies well inside the bubbling regime.
 
 # %%
 pair, drift = ah.Network.pair(), ah.Drift(amplitude=0.2, period=drift_period)
@@ -268,9 +268,9 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 
 # %% [markdown]
 # Each curve is one run. Under our law, every gain climbs back to 1. The paper's gains rise faster
-# at first, because its wrong start is forgotten sooner. But many of them then collapse, and end
-# near zero. Some turn negative on the way, because $\langle rh\rangle_\nu$ is negative while the
-# receiver swings against the sender.
+# at first, because a $p$ that is too small is mended sooner than a `received` that is a hundred
+# times too large. But many of them then collapse, and end near zero. Some turn negative on the way,
+# because $\langle rh\rangle_\nu$ is negative while the receiver swings against the sender.
 #
 # Chapter 7 explained why a collapsed gain stays small. With a small gain the miss $\sigma r - h$ is
 # close to $-h$, which acts like friction, so the receiver's signal becomes faint. The law then fits
@@ -454,9 +454,9 @@ except ValueError as refusal:  # some laws have no master equation, and the mess
 #
 # $$\delta\dot u = -\delta v - \delta w + \xi\Bigl(\frac{u\,\delta W}{2W} - \delta u\Bigr), \qquad \delta\dot W = -\nu\,\delta W + 2u\,\delta u .$$
 #
-# Now put $\delta W = -2\beta$, and recall that $h = u$ and $\bar h = \delta u$. The push becomes
-# $-\xi\,(\bar h + h\beta/W)$, and the second equation becomes $\dot\beta = -\nu\beta - h\bar h$.
-# That is Eq. 13.
+# Now put $\delta W = -2\beta$. In Eq. 13, $h$ is the signal in synchrony and $\bar h$ is its error,
+# so here $h = u$ and $\bar h = \delta u$. The push becomes $-\xi\,(\bar h + h\beta/W)$, and the
+# second equation becomes $\dot\beta = -\nu\beta - h\bar h$. That is Eq. 13.
 #
 # </details>
 

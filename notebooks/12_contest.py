@@ -67,11 +67,12 @@
 #
 # The parameter $\mu$ sets how quickly the bend is learnt. (These two learning rates are unrelated
 # to the $\kappa$ and $\mu$ of earlier chapters.) The gain's error is now proportional to the third
-# derivative of $\ln A$, which is tiny if the drift is slow.
+# derivative of $\ln A$, which is tiny if the drift is slow. The size of this error is now set by
+# $\mu$, and no longer by $\kappa$.
 #
 # **Step 4: forget what is misleading.** Far from synchrony, the excess says little about the link.
 # So we let the trend and the bend decay at the rate $(\sigma r - h)^2/P$, which is large only when
-# the miss is large. The code calls this rate `doubt`.
+# the miss is large. The code calls this rate `doubt`, and it calls $P$ `power`.
 #
 # Here is the whole power tracker. The function's default values, and the `gamma` in the same cell,
 # come from a search that we describe next. The contest is held on Rössler's oscillator.
@@ -191,7 +192,7 @@ def floquet_exponent(orbit, **parameters):
         return solve_ivp(rates, (0, orbit.period), y, "DOP853", rtol=1e-9, atol=1e-11).y[:, -1]
 
     y = np.array([*orbit.x[0], *orbit.x[0], 1, 0, 0, 100])
-    for _ in range(4):  # only the power has to settle
+    for _ in range(4):  # P starts from a guess of 100, and four laps make it periodic
         y[-1] = once_round(y)[-1]
     nudges = 1e-5 * np.eye(len(y))[3:]
     changes = [(once_round(y + nudge) - once_round(y - nudge))[3:] / 2e-5 for nudge in nudges]
@@ -322,11 +323,11 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 
 # %% [markdown]
 # Rule 1 asks for at most 0.2 in the last column of the first row, and rule 2 for at most 1 in the
-# other two. So the power tracker wins the contest. The win in the last row is not quite fair,
-# because the power tracker was tuned for noise and its rival was not. When the paper's law is tuned
-# for noise, as in the robust setting, it beats the power tracker in that row. The figure shows
-# another weak point: the power tracker starts with the highest error, and needs about 300 time
-# units to pull ahead.
+# other two. So the power tracker wins the contest. The last two rows are not quite fair, because
+# the power tracker was tuned for mismatch and noise, and its rival was not. The robust setting is
+# the fairer comparison there. The power tracker beats it with mismatch, but loses to it with noise.
+# The figure shows another weak point: the power tracker starts with the highest error, and needs
+# about 300 time units to pull ahead.
 #
 # Four runs are few, so [the page on laws](../docs/laws.md#the-result) repeats these tests with 24
 # runs, in each of two programs that share no code. It finds the same.
@@ -357,6 +358,9 @@ check("The power tracker loses under a drift of period 100.", fast > 1)
 #
 # The power tracker wins at the period 1,000 and loses at the period 100, so its lead must end
 # somewhere between them.
+#
+# The left panel below shows one run, at the period of the slider. The right panel shows the peak at
+# each period, with a vertical line at the slider's.
 #
 # **Predict first.** If you halve the period of a slow drift, the rival's error roughly doubles. By
 # what factor does the power tracker's error grow? Use your answer and the first table to estimate
@@ -504,10 +508,10 @@ with controls.solution():
 
 # %% [markdown]
 # **3. Derive.** Let $g(t)$ be the logarithm of the ideal gain, so that $\ell = g - \ln\sigma$ is
-# the share by which the gain is too low. As an approximation, ignore the push, and pretend that $h$
-# equals the sender's signal. The numerator of the excess is then $-2\ell h^2$, and $P$ is $2W$.
-# Since $h^2/W$ averages to $\nu$ (chapter 6), put $e = -\nu\ell$. Use the equations of step 3 to
-# derive one differential equation for $\ell$. Find the amplitude of $\ell$ when
+# the share by which the gain is too low. As an approximation, pretend that $h$ equals the sender's
+# signal even when the gain is wrong. The numerator of the excess is then $-2\ell h^2$, and $P$ is
+# $2W$. Since $h^2/W$ averages to $\nu$ (chapter 6), put $e = -\nu\ell$. Use the equations of step 3
+# to derive one differential equation for $\ell$. Find the amplitude of $\ell$ when
 # $g = g_0\sin\omega t$. How large can $\mu$ be before the solutions of your equation grow?
 
 # %% [markdown] tags=["solution"]
@@ -531,9 +535,9 @@ with controls.solution():
 # is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
 # $\mu < (2 - \phi)\,\kappa\nu$. With our values, this says that $\kappa$ must exceed about 0.003.
 #
-# The condition is only a rough guide, because we ignored the push. This chapter's first figure puts
-# the true lower limit near 0.02. The condition also sets no upper limit on $\kappa$, so it misses
-# the bubbling.
+# The condition is only a rough guide, because we ignored the way the push drags $h$ towards
+# $\sigma r$. This chapter's first figure puts the true lower limit near 0.02. The condition also
+# sets no upper limit on $\kappa$, so it misses the bubbling.
 #
 # </details>
 

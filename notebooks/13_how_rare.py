@@ -207,11 +207,11 @@ check(
 #
 # ### What chaos adds
 #
-# For our problem, a walker is a whole sender and receiver, and the rungs are levels of $\ln E$. Two
-# walkers on one rung are then no longer alike. So we choose at random which of them to copy, and
-# give a heavier walker a proportionally better chance. The copies then share the rung's total
-# weight equally, as before. Two further changes are needed, because our equations are
-# deterministic.
+# For our problem, a walker is a whole sender and receiver, and we cut the range of $\ln E$ into
+# bands, each of which is a rung. Two walkers on one rung are then no longer alike. So we choose at
+# random which of them to copy, and give a heavier walker a proportionally better chance. The copies
+# then share the rung's total weight equally, as before. Two further changes are needed, because our
+# equations are deterministic.
 #
 # **Kicks.** Exact copies would follow the same path for ever, and splitting would gain nothing. So
 # each walker is regularly given a tiny random kick, which chaos then magnifies. The sender and the
@@ -219,14 +219,14 @@ check(
 # change the very rate that we want to measure.
 #
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
-# behave alike. If we waited for a walker's error to be high before we split it, the error would
-# fall again in all its copies before their paths had separated. So we must split it *before* it
-# climbs. Its copies all make that first rise together. By its crest their paths have separated, so
-# each has its own chance of rising further. To find out which walkers are about to climb, we run
-# each one ahead on trial, for about as long as a kick takes to grow. We call the rung that its
-# error reaches the *forecast rung*, and put the walker back where it was. We then split and thin as
-# on the ladder, but treat the walkers with the same forecast rung as one group, wherever they stand
-# now. A poor forecast wastes work, but the weights keep the answer right.
+# behave alike. That is about as long as one rise of the error lasts. Copies made at the top of a
+# rise would therefore all fall back together. So we make the copies just *before* a rise. They go
+# up together, but by the top their paths have separated, and each has its own chance of going
+# higher. To find out which walkers are about to climb, we run each one ahead on trial, for about as
+# long as a kick takes to grow. The height that its error reaches gives the walker's *forecast
+# rung*. We then discard the trial. We then split and thin as on the ladder, but treat the walkers
+# with the same forecast rung as one group, wherever they stand now. A poor forecast wastes work,
+# but the weights keep the answer right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
@@ -346,10 +346,13 @@ check(
 # We divide this number by the length of the run to get a rate.
 #
 # The same 20 peaks give us $\theta$. Their heights above the base, $\ln(\text{peak}/\text{base})$,
-# have an exponential distribution, whose mean is $1/\theta$. This estimate is rough, so we cap it.
-# Our argument for $\theta \le \lambda/M$ works for any orbit with $M > 0$, so the cap is the
-# smallest $\lambda/M$ among those orbits. In the stable regime there is no such orbit, and no cap.
-# (The code compares the reciprocals.)
+# have an exponential distribution, whose mean is $1/\theta$. So we estimate $\theta$ as 1 over
+# their mean. That can come out too large, so we never let $\theta$ exceed the smallest $\lambda/M$
+# among the orbits with $M > 0$. (The code does this by keeping $1/\theta$ at or above the largest
+# $M/\lambda$.)
+#
+# In the stable regime the error has a ceiling, so the power law fails for high climbs. Our method
+# ignores this, and can predict rare bursts where there are none.
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -519,9 +522,9 @@ check(
 # $$\text{the chance of at least one burst} = 1 - e^{-\text{rate}\,\times\,\text{duration}} .$$
 #
 # A point that does not synchronize should test as unstable, so we give it the chance 0 of being
-# called bubbling. Where `ah.regime` answers "marginal", because one of the two values of $M$ is too
-# near zero, we say 1/2. The test gets a random seed of its own, so that it shares no run with the
-# prediction.
+# called bubbling. Where `ah.regime` answers "marginal", we cannot tell whether the point
+# synchronizes, so we say 1/2. The test gets a random seed of its own, so that it shares no run with
+# the prediction.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -599,8 +602,8 @@ plots.table(
 # ## Exercises
 #
 # **1. Predict.** At the point of Fig. 4, you want bursts to be a hundred times rarer. By what
-# factor must you reduce the mismatch? Would the same factor do close to the left-hand solid line of
-# the map?
+# factor must you reduce the mismatch? Would the same factor be enough at a point near the left-hand
+# solid line of the map?
 
 # %% tags=["solution"]
 # Solution

@@ -104,8 +104,9 @@ plt.show()
 #
 # $$h(t) = \cos^2\!\big(V(t - t_d) + \pi/4\big).$$
 #
-# The filter passes the frequencies between $\omega_1$ and $\omega_2$, and amplifies them by the
-# feedback strength $G$. If $L$ is the filter's input, then
+# The voltage is measured in units in which a change of $\pi/2$ takes the modulator from fully
+# bright to fully dark. The filter passes the frequencies between $\omega_1$ and $\omega_2$, and
+# amplifies them by the feedback strength $G$. If $L$ is the filter's input, then
 #
 # $$\dot V = -(\omega_1 + \omega_2)\,V - \omega_2 U + \omega_2\,G\,L, \qquad \dot U = \omega_1 V .$$
 #
@@ -338,9 +339,9 @@ def loop_exponent(h, slope, lag, gamma, nu):
 # %% [markdown]
 # One orbit of the sender serves for every $\gamma$ and $\nu$. We compute $M$ on a grid of these
 # two. At 40 points of the grid we also run the nonlinear receiver for 300 ms, from a history that
-# is unrelated to the sender's. We call it in step if $E$ stays below 0.1 for the last 100 ms. If
-# the two loops became equal to the last digit, even an unstable pair would never part. A trace of
-# noise on the link prevents this.
+# is unrelated to the sender's. We call it in step if $E$ stays below 0.1 for the last 100 ms. The
+# link is steady here, but we add a trace of noise to it. Otherwise round-off could make the two
+# loops exactly equal, and even an unstable pair would then never part.
 
 # %%
 slope = -np.cos(2 * sender_voltage)
@@ -390,9 +391,10 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 # In the apparatus, the filter and the delay are a program on a **digital signal processor**, a
 # small computer that reads the detector at regular ticks. The system is then a **map**: a rule that
 # gives the state at the next tick from the state at this one. If we take 24 ticks in a millisecond,
-# the delay lasts for 36 ticks. The last 36 voltages therefore already determine the present value
-# of $h$, and its next 35 values. We store those values of $h$ in a queue, in place of the voltages,
-# so that the present signal is always the first entry.
+# the delay lasts for 36 ticks. The present $h$ is set by the voltage of 36 ticks ago, the next $h$
+# by that of 35 ticks ago, and so on. So we already know the present $h$ and the next 35. We store
+# those values of $h$ in a queue, in place of the voltages, so that the present signal is always the
+# first entry.
 #
 # For the filter, we first eliminate $U$ from its equations:
 #
@@ -404,8 +406,9 @@ check("At ν = 20, M is nowhere below −0.1.", M[-1] > -0.1)
 #
 # $$V_n + D_1 V_{n-1} + D_2 V_{n-2} = C\,(L_n - L_{n-2}).$$
 #
-# Given the coefficients on the two sides of the differential equation, scipy's `bilinear` returns
-# those on the two sides of this rule, with the right side first.
+# Here $C$, $D_1$ and $D_2$ are constants. We give scipy's `bilinear` the coefficients of the
+# differential equation, and it returns two lists: $(C, 0, -C)$ for the values of $L$, and
+# $(1, D_1, D_2)$ for those of $V$.
 #
 # At each tick, the fading sum $p$ becomes $e^{-\nu/24}\,p + rh$, and $q$ becomes
 # $e^{-\nu/24}\,q + r^2$. Strictly, $rh$ and $r^2$ should each be multiplied by the length of a
@@ -438,8 +441,10 @@ def loop_tick(state, r, gamma, nu):
 # We could linearise this too, but there is a way that needs no derivation. Start a receiver a tiny
 # gap away from the sender, advance both by one tick, and note the factor by which the gap has
 # grown. Then move the receiver back along the line between them, to the original gap, and repeat.
-# The mean logarithm of the factors is $M$ per tick. The function below does this for any map whose
-# state is an array with the signal $h$ in `state[0]`.
+# The mean logarithm of the factors is $M$ per tick. So that the two states can be compared, the
+# sender carries a $p$ and a $q$ too. It hears its own signal with $\gamma = 0$, so they do not
+# affect it. The function below does this for any map whose state is an array with the signal $h$ in
+# `state[0]`.
 
 
 # %%
@@ -483,8 +488,8 @@ check(
 # The figure compares the delay equation with the map, both for a fixed gain and for our adaptive
 # one. The lines come from the master equation, by `loop_exponent`. The dots come from a pair of
 # nonlinear maps, by `map_exponent`, whose result we multiply by 24 to give $M$ per ms. The lines
-# are negative from about $\gamma = 0.35$ to 1.65. The dots lie within a few hundredths of them,
-# which is about the uncertainty of $M$. So sampling at this rate changes little.
+# are negative from about $\gamma = 0.35$ to 1.65. The dots mostly lie a little above them, by up to
+# about 0.05, so the map's range is slightly narrower.
 #
 # At $\gamma = 1$ with a fixed gain, no error is fed back, and $M$ is just the filter's slower rate,
 # $-\omega_1 = -0.63$ per ms. The lowest $M$ lies near $\gamma = 0.9$. There a tenth of $\delta h$
@@ -805,8 +810,8 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 #
 # Our test for synchrony does not depend on Rössler's equations, or even on differential equations.
 # For a delay or a map, you still follow a small error along the sender's orbit and measure its
-# growth, and that takes a few dozen lines of numba. We did not carry over the test for bubbling.
-# For a delay or a map, simulate with a little noise or mismatch, and look for bursts.
+# growth, and that takes a few dozen lines of numba. We did not carry the test for bubbling over to
+# delays or maps. For those, simulate with a little noise or mismatch, and look for bursts.
 #
 # The two models also show both sides of the paper's law. In the loop, it removes the effect of a
 # drifting link, and measures that link as well. In the circuit, which bubbles already, it turns brief
