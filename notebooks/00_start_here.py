@@ -243,15 +243,15 @@ axes[name].set_xlabel("t")
 plt.show()
 
 # %% [markdown]
-# The theory leaves the mismatch out. It takes two identical oscillators in step, moves the
-# receiver's state once by a tiny amount, and asks whether this **disturbance** shrinks or grows. In
-# the simulations, the mismatch disturbs the receiver all the time.
+# The theory leaves the mismatch out. It takes two identical oscillators in step, and moves the
+# receiver's state once by a tiny amount. We call the resulting gap between their states the
+# **disturbance**, and ask whether it shrinks or grows. In the simulations, the mismatch keeps
+# reopening this gap.
 #
 # The answer depends on what the sender is doing. Its equations have many solutions that repeat
 # exactly, which we call *loops* for now. The sender is never exactly on a loop. But its wandering
 # often brings it close to one, which it follows for a few swings before it moves away. The
-# disturbance, which is the gap between receiver and sender, may shrink while the sender follows one
-# loop, and grow while it follows another.
+# disturbance may shrink while the sender follows one loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -327,9 +327,9 @@ controls.explore(
 #
 # **The law and `law_at`.** We often want the same law at several forgetting rates. So the `law =`
 # line chooses only the kind of law, and `law_at(nu)` gives that law at the rate `nu`.
-# `law_at(None)` switches adaptation off, and fixes the gain at 1 divided by the strength that the
-# link has without drift. (If you choose a law that has no forgetting rate, `nu` stands for another
-# of its parameters, and the notebook tells you which.)
+# `law_at(None)` switches adaptation off, and fixes the gain at the value that exactly undoes a
+# steady link. For example, a link of strength 0.5 gets a gain of 2. (If you choose a law that has
+# no forgetting rate, `nu` stands for another of its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded

@@ -214,10 +214,11 @@ def plain_run(start, times):
 # [`node.py`](../adaptsync_helpers/node.py) adds the push to the oscillator, and
 # [`simulator.py`](../adaptsync_helpers/simulator.py) steps the equations forward in time.
 #
-# Before we rely on it, we compare it with `plain_run`. The folded cell starts both from the same
-# state, and follows them for several turns. That state must include $p$ and $q$. We cannot set both
-# to zero, because the gain would be 0/0. So we give $q$ a typical value, which is soon forgotten,
-# and set $p = 0.8\,q$, so that the gain starts 20% too low.
+# Before we rely on `ah.simulate`, we compare it with `plain_run`. The folded cell starts both from
+# the same state, and follows them for several turns. That state must include $p$ and $q$. We cannot
+# set both to zero, because the gain would be 0/0. So we start $q$ at a typical size, a choice that
+# the law soon forgets. To give the law something to correct, we set $p = 0.8\,q$, so that the gain
+# starts 20% too low.
 
 # %% tags=["hide-input"]
 brief = {"duration": 40 / edits.tempo, "step": 0.002 / law_at.xi_unit, "seed": seed}
@@ -287,10 +288,10 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
-# 0.1, so chapter 0's rule would count them as bursts. On a drifting link that rule is too simple,
-# because these spikes come from the lag, and return whenever the link is changing fast. We call
-# them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how to tell ripple from the rare, larger
-# bursts.
+# 0.1, so chapter 0's rule would count each cluster of them as one long burst. On a drifting link
+# that rule is too simple, because these spikes come from the lag, and return whenever the link is
+# changing fast. We call them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how to tell
+# ripple from the rare, larger bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift
@@ -430,9 +431,9 @@ plots.table(["trial", "settings", "median E, steady link", "median E, drifting l
 # %% [markdown]
 # A faster drift increases the error from the lag, and a shorter memory reduces it. But with too
 # short a memory the error no longer dies out, even on a steady link. A coupling that is too weak
-# destroys synchrony too, and so, less obviously, does one that is too strong. We could search for
-# good settings by trial, but we would have to start again for every new network. Chapters 2 and 3
-# find them for all networks at once.
+# also destroys synchrony. More surprisingly, one that is too strong destroys it as well. We could
+# search for good settings by trial, but we would have to start again for every new network.
+# Chapters 2 and 3 find them for all networks at once.
 #
 # If you compare this chapter with the paper, you will find that Eqs. 6 and 21 are printed a little
 # differently there. [Chapter 8](08_claims_checked.ipynb) lists the paper's misprints.
@@ -460,8 +461,8 @@ with controls.solution():  # this folds the output away
         print("With these settings the gain's error does not fade in the time allowed.")
     print(
         "If h were the sender's true signal, the gain's error would fade at about the rate ν.\n"
-        "But the push drags h towards σr, even when σ is wrong. That hides much of the miss\n"
-        "from the law, which therefore learns more slowly."
+        "But the push drags h towards σr, even when σ is wrong. That keeps the miss small,\n"
+        "so the law sees little of the gain's error, and learns more slowly."
     )
     check(
         "The gain's error fades at less than half the rate ν.",
@@ -518,8 +519,8 @@ with controls.solution():
 #
 # This is gradient descent: the gain always moves in the direction that reduces the present squared
 # miss. Dividing by $q$, the fading sum of $r^2$, makes it learn equally fast on a weak link and on
-# a strong one. Gradient descent with this particular step size is known in signal processing as
-# recursive least squares with forgetting.
+# a strong one. With this particular factor in front, gradient descent is known in signal processing
+# as recursive least squares with forgetting.
 #
 # </details>
 

@@ -213,13 +213,13 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ (the paper's Eq. 14). It
 # grows, because the motion is chaotic, but it carries all the nodes along together.
 #
-# One kind of error remains: every gain may be wrong by the same fraction. That is the pattern of
-# the mode with $\alpha = 1$, and our trial form for $\epsilon_i$ cannot describe it, because the
-# factor $\alpha - 1$ is then zero. So suppose that all the nodes are in the same state, and all
-# their gains are 1% too high. All the nodes then get the same wrong push, so they stay in step with
-# one another. The disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. This
-# error dies out by itself, and we can ignore it until [chapter 6](06_generalized_scheme.ipynb)
-# changes the law.
+# The mode with $\alpha = 1$ also has a second part, in which every gain is wrong by the same
+# fraction. Our trial form for $\epsilon_i$ cannot describe this, because its factor $\alpha - 1$ is
+# zero. So suppose that all the nodes are in the same state, and all their gains are 1% too high.
+# All the nodes then get the same wrong push, so they stay in step with one another. The
+# disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. So, unlike the shared
+# error in the state, a shared error in the gains dies out by itself, and we can ignore it until
+# [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
 #
@@ -498,11 +498,11 @@ check.always(
 # solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
 # The master equation is simply the linearisation of one receiver, with $\gamma$ replaced by $\xi$.
-# To see why, give the receiver of a pair and a node of the network the same error $\delta h$. The
-# receiver's disagreement is $-\delta h$, because its sender has no error. In a mode, the node's
-# disagreement is $-(1-\alpha)\,\delta h$. The gain's error is driven by the disagreement, so it too
-# is multiplied by $1 - \alpha$. The whole push therefore carries this factor, which turns $\gamma$
-# into $\xi$.
+# To see why, give the receiver of a pair, and node $i$ of a network, the same error $\delta h_i$ in
+# their own signals. The receiver's disagreement is $-\delta h_i$, because its sender has no error.
+# In a mode, the node's disagreement is $1 - \alpha$ times the receiver's. The disagreement drives
+# the gain's error, so the share by which the node's gain is wrong is also $1 - \alpha$ times the
+# receiver's. The whole push therefore carries this factor, which turns $\gamma$ into $\xi$.
 #
 # The same argument gives a short cut for other laws: linearise one receiver, and write $\xi$ for
 # $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does this, and

@@ -202,17 +202,18 @@ plt.show()
 #
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
-# adaptation allows a new kind of error, in which the gain and the node's signal are both too large,
-# or both too small. The two errors then nearly cancel in the miss $\sigma r - h$. With little miss
-# there is little correction, so this error fades slowly. A general $y$ contains some of every kind
-# of error, and the kind that fades most slowly soon dominates. So this slow error sets $M$, which
-# stays close to zero.
+# adaptation allows a new kind of error, in which, say, the node's swings are 1% too wide and its
+# gain is 1% too high. The two errors then nearly cancel in the miss $\sigma r - h$. With little
+# miss there is little correction, so this error fades slowly. A general $y$ contains some of every
+# kind of error, and the kind that fades most slowly soon dominates. So this slow error sets $M$,
+# which stays close to zero.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, and so a
 # gain that changes quickly, which we call a **fast gain**. The law then adjusts $\sigma$ to cancel
 # any miss, even one that was caused by an error in the state. Less of the miss is left to push the
-# node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. The harmful clamping of $u$
-# also sets in only at a stronger coupling, so $\xi^+$ rises too.
+# node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. A fast gain closes the miss
+# by moving $\sigma r$ towards $u$, which leaves $\delta u$ free to pull $\delta v$ back. It
+# therefore takes a stronger coupling to force $\delta u$ to zero, so $\xi^+$ rises too.
 #
 # ## Fig. 2: many forgetting rates at once
 #
@@ -482,8 +483,8 @@ with controls.solution():
 # %% tags=["solution"]
 # Solution
 with controls.solution():
-    # These come from a folded cell above: ratio_in_words() formats s_t, known_ends() returns
-    # (ξ⁻, ξ⁺), and two_ends is a label which says that a test needs a range with both ends.
+    # Three helpers come from a folded cell above. ratio_in_words() formats s_t, and known_ends()
+    # returns (ξ⁻, ξ⁺). two_ends is the message that check() shows if a range lacks an end.
     slow_nus = [None, 0.0003 * law_at.unit]  # the unit is 1 here
     search = {"xi_max": xi_max, "duration": 20 * duration, "seed": seed}
     from_fig_1 = dict(zip(nus, ranges, strict=True))  # these need not be computed again
@@ -521,8 +522,7 @@ spells of growth. Each spell leaves a small error in the gain, which a slow law
 takes very long to remove. The wrong gain keeps disturbing the state, so the state's
 error is larger when the next spell begins than it would be with a fixed gain.
 With a smaller ν, each spell leaves a smaller error in the gain, but that error
-lasts longer. The two effects nearly cancel, so the lower end is about 0.18 here,
-which is almost as high as the 0.19 that we found at ν = 0.1.
+lasts longer. So the total harm hardly shrinks as ν falls.
 
 The ratio at this tiny ν is near the paper's 23.5, and well below our value for a
 fixed gain. The paper may have used a small ν in place of a fixed gain.""")

@@ -233,9 +233,9 @@ check(
 # contains the fading sum $W = \langle h^2\rangle_\nu$, so $J$ repeats only if $W$ does. If $W$
 # starts at $W_0$, then solving $\dot W = h^2 - \nu W$ for one lap gives
 #
-# $$W(T) = W_0\,e^{-\nu T} + I, \qquad I = \int_0^T h^2\,e^{-\nu(T - t)}\,dt .$$
+# $$W(T) = W_0\,e^{-\nu T} + W_\text{lap}, \qquad W_\text{lap} = \int_0^T h^2\,e^{-\nu(T - t)}\,dt .$$
 #
-# So $W$ repeats if we start it at $W_0 = I/(1 - e^{-\nu T})$.
+# So $W$ repeats if we start it at $W_0 = W_\text{lap}/(1 - e^{-\nu T})$.
 
 
 # %%
@@ -248,8 +248,8 @@ def floquet_exponent(orbit, xi, nu):
         J = np.block([[osc.DF(x) - xi * Gamma * DH, -xi * Gamma * h / W], [-h * DH, -nu]])
         return [*osc.F(x), h**2 - nu * W, *(J @ Y.reshape(J.shape)).ravel()]
 
-    integral = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (T - orbit.t)), orbit.t)
-    W_0 = integral / (1 - np.exp(-nu * T))
+    W_lap = np.trapezoid(osc.H(orbit.x) ** 2 * np.exp(-nu * (T - orbit.t)), orbit.t)
+    W_0 = W_lap / (1 - np.exp(-nu * T))
     start = [*orbit.x[0], W_0, *np.eye(m + 1).ravel()]
     end = solve_ivp(rates, (0, T), start, "DOP853", rtol=1e-10, atol=1e-10).y[:, -1]
     monodromy = end[m + 1 :].reshape(m + 1, m + 1)
@@ -295,11 +295,11 @@ sets = ah.invariant_sets(osc, max_period)
 # *between* the nodes. The periodic orbits themselves are unstable in every regime: the nodes leave
 # them, together, at the rate $\lambda$.
 #
-# The values of $\xi$ in the stable regime form the **stable range**. By the table, it needs two
-# tests: $M < 0$ on the worst orbit, and $M < 0$ on a typical orbit. For all the settings in this
-# chapter, passing the first turns out to mean passing the second. So we test only the worst orbit.
-# `ah.stable_ranges` finds the stable range if you pass `orbits=`, and otherwise finds the
-# synchronizing range of chapter 3.
+# The values of $\xi$ in the stable regime form the **stable range**. By the table, $M$ must be
+# negative both on a typical orbit and on the worst orbit. For all the settings in this chapter,
+# wherever it is negative on the worst orbit, it turns out to be negative on a typical orbit too. So
+# we test only the worst orbit. `ah.stable_ranges` finds the stable range if you pass `orbits=`, and
+# otherwise finds the synchronizing range of chapter 3.
 #
 # **Predict first.** The upper panel below shows $M$ on the worst orbit, and the middle panel
 # magnifies it near zero. In the lower panel each orbit has a row, with a green bar wherever it
@@ -440,11 +440,12 @@ plots.table(["law", "synchronizing range of ξ", "stable range of ξ", "$s_p$"],
 # Chapter 3 found that adaptation lowers $s_t$. The table shows that $s_p$ does not simply fall as
 # $\nu$ rises: a slow gain, with $\nu = 0.1$, raises it a little. Only the faster gains lower $s_p$.
 #
-# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. For that, the
-# paper's stable range must start lower than ours, or end higher. Could we have missed an orbit?
-# That cannot be the cause, since a further orbit could only narrow our range. Could the paper have
-# missed one of ours? That would not explain it either, because the period-1 orbit sets both ends of
-# our range, and the paper has that orbit. We have not found the cause of this difference.
+# Without adaptation we find an $s_p$ of about 7.9, whereas the paper reports 10.5. To give the
+# larger ratio, the paper's stable range must start lower than ours, or end higher. Could we have
+# missed an orbit? That cannot be the cause, since a further orbit could only narrow our range.
+# Could the paper have missed one of ours? That would not explain it either, because the period-1
+# orbit sets both ends of our range, and the paper has that orbit. We have not found the cause of
+# this difference.
 #
 # ## What it means
 #

@@ -116,10 +116,11 @@ plt.show()
 # The plain test can be fooled by round-off. Even at an unstable point, the error may shrink for a
 # while by chance. If it reaches about $10^{-16}$, the computer stores the two states as the same
 # numbers, and they stay equal for ever (exercise 5). The package's version, `ah.classify` in
-# [`protocol.py`](../adaptsync_helpers/protocol.py), prevents this by scaling a tiny error back up
-# and keeping count of the factor. It can thus follow the true error far below round-off, and see
-# whether it really keeps shrinking. It also stops a run as soon as the outcome is known, and
-# recognizes one whose receiver diverges.
+# [`protocol.py`](../adaptsync_helpers/protocol.py), prevents this. Whenever the gap between
+# receiver and sender nears round-off, it multiplies that gap by a known factor, and records the
+# factor. The gap is still so small that it evolves linearly, so only its scale changes. The package
+# can thus follow the true error far below round-off, and see whether it really keeps shrinking. It
+# also stops a run as soon as the outcome is known, and recognizes one whose receiver diverges.
 #
 # We give it 500 random points. The runs are as long as the paper's, but the package chooses an
 # integration step about a hundred times longer. To use the paper's step, set `dt = 1e-4` in the
@@ -306,11 +307,11 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
 # shows. The solid curve starts at about 28, at $\nu \approx 0.01$, and falls from there to about 5.
-# It does not climb to the square as $\nu \to 0$. Below $\nu = 0.01$ it turns down again, to the 25
-# that exercise 5 of chapter 3 found at $\nu = 0.0003$. The dashed curve, $s_p$, lies below $s_t$ at
-# every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the map meets no blue.
-# For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The paper puts this gap
-# at about 1.2 to 3.2.
+# It seems to head for the square, but at still smaller $\nu$, which this plot cannot show, $s_t$
+# falls again. Exercise 5 of chapter 3 found 25 at $\nu = 0.0003$. The dashed curve, $s_p$, lies
+# below $s_t$ at every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the map
+# meets no blue. For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The paper
+# puts this gap at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -480,8 +481,8 @@ check(
 # figure's orange points are to the right of that line. So the linear theory explains most of the
 # orange dots that lay on the blue background in Fig. 3(a), and nothing had to be fitted.
 #
-# The prediction is only an estimate. On the far right it is too high. At those points $M$ on the
-# worst orbit is almost zero, as the printed output above shows. The error would need about
+# The prediction is only an estimate. At the rightmost points it is over three times too high. The
+# output above shows that $M$ on the worst orbit is almost zero there. The error would need about
 # $1/|M| = 1000$ time units to reach the predicted size. Even the longest visits of a chaotic sender
 # to that orbit last only a few hundred time units, so the error gets only part of the way, though
 # that is far enough to pass 0.1. Just left of the vertical line, many points lie above the

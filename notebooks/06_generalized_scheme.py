@@ -69,8 +69,8 @@ pair = ah.Network.pair()
 #
 # $$\boxed{\;\dot\sigma = -(2-\phi)\,\frac{r \times \text{miss}}{q}\;}$$
 #
-# (We ignored the brief moments when $h_i$ crosses zero, and $z$ is huge. Exercise 3 shows that they
-# hardly count, if $Q$ grows no faster than $z^2$.)
+# (We ignored the brief moments when $h_i$ crosses zero, at which $z$ can be huge. Exercise 3 shows
+# that they hardly count, if $Q$ grows no faster than $z^2$.)
 #
 # For $\phi < 2$, the gain moves in the direction that would shrink the present miss if $h_i$ stayed
 # as it is. The original law has $\phi = 1$. At $\phi = 0$ the gain learns twice as fast, at
@@ -364,13 +364,14 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # close to 2 as we can.
 #
 # But close to $\phi = 2$ the band is all orange. At $\nu = 2$ no $\phi$ has a stable range. At
-# $\nu = 6$ the stable strip widens until about $\phi = 1.6$, and then ends.
+# $\nu = 6$ the stable strip is tallest near $\phi = 1.6$, and ends at about 1.7.
 #
 # You may be surprised that these two panels do not turn into the panel of the fixed gain, since
 # near $\phi = 2$ the gain hardly moves. But a $\phi$ near 2 only slows the gain, and does not make
-# it move the right way. With a short memory, $q$ changes within each turn, and
-# $r \times \text{miss}/q$ can have the wrong sign on average. The gain's error then grows, and even
-# slow growth makes $M$ positive. Exercise 4 gives an example.
+# it move the right way. With a short memory, the law can move a wrong gain still further from its
+# ideal value, as exercise 4 explains. However slowly it does so, that makes $M$ positive. Where
+# this happens on a typical orbit, the point is grey. Where it happens only on a periodic orbit, the
+# point is orange.
 #
 # ## What happens at φ = 2
 #
@@ -408,7 +409,9 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 # The paper also reports that at exactly $\phi = 2$, the pair synchronizes at the same couplings as
 # with a fixed gain. Now we can see why: the gain *is* fixed. At those couplings an error in the
 # state dies out, provided that the gain starts exactly right. But an error in the gain never dies
-# out. Our $M$ counts both kinds of error, so at those couplings it is zero, and not negative.
+# out. Our $M$ counts both kinds of error, so at those couplings it is zero, and not negative. Just
+# below $\phi = 2$, this zero becomes slightly positive or slightly negative, and that sign decides
+# the regime. This is why the borders of Fig. 5 need not approach those of a fixed gain.
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
 # miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
@@ -419,8 +422,9 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 # $$\dot\ell = (\phi - 2)\,\frac{h^2}{W}\,\ell .$$
 #
 # Since $h^2/W$ averages to $\nu$, this error grows at the rate $(\phi - 2)\,\nu$. For $\phi > 2$,
-# all the gains run away together. This argument needs every node to get the same wrong push, so it
-# does not cover our pair, whose sender is never pushed. Exercise 4 tries $\phi > 2$ on the pair.
+# all the gains run away together. The miss stays $-h\ell$ only because every node gets the same
+# wrong push, which keeps the nodes in step. In our pair only the receiver is pushed, so the
+# argument does not apply. Exercise 4 tries $\phi > 2$ on the pair.
 
 # %% tags=["hide-input"]
 shared_error = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
@@ -628,8 +632,8 @@ so r × miss is positive. But the push also disturbs v and w, and at some moment
 they make the receiver's signal the larger one. With a short memory q tends to be
 small at those moments, so after dividing by q they outweigh the rest.
 
-A law with φ just below 2 therefore raises the gain further, while one
-with φ just above 2 steps the other way, and so corrects it.
+At ν = 2 and this coupling, a law with φ just below 2 therefore raises a gain that
+is already too high, while one with φ just above 2 lowers it.
 
 This is of little use, because at ν = 2 and φ = 2.02 every coupling that
 synchronizes also bubbles.""")

@@ -143,7 +143,9 @@ for panel, window, title in ("a", growing, "before a burst"), ("b", quiet, "betw
 orbits = ah.periodic_orbits(osc)
 exponents = exponent(burst_point, orbits)
 worst_orbit = orbits[exponents.worst]
-plots.portrait(axes["a"], osc, worst_orbit.x, color=plots.TINTS["bubbling"], linewidth=5, zorder=0)
+plots.portrait(
+    axes["a"], osc, worst_orbit.x, color=plots.COLOURS["bubbling"], alpha=0.5, linewidth=6, zorder=0
+)
 around = slice(peak - width, peak + width // 4)
 axes["g"].plot(run.t[around] - run.t[peak], run.error[around], linewidth=0.8)
 axes["g"].axhline(threshold, color="0.4", linewidth=0.8, linestyle=":")
@@ -152,10 +154,10 @@ plt.show()
 
 # %% [markdown]
 # Between bursts, in (b), the receiver wanders over the whole attractor. In the run-up to the
-# largest burst, in (a), it follows the broad orange curve again and again. That curve is the worst
-# orbit, which here is the period-4 orbit of chapter 4 with $T = 23.4$. The lower left panel shows
-# the error meanwhile. It spikes once in each lap, and the spikes grow until one passes the dotted
-# threshold.
+# largest burst, in (a), its path (the thin pink line) stays on the broad orange band. That band is
+# the worst orbit, which here is the period-4 orbit of chapter 4 with $T = 23.4$. The lower left
+# panel shows the error meanwhile. It spikes once in each lap, and the spikes grow until one passes
+# the dotted threshold.
 #
 # The animation replays that burst. The sender happens to come close to the worst orbit, and follows
 # it for a few laps, during which the error is amplified. Once the sender has left the orbit, the
@@ -195,11 +197,12 @@ display(Image(gif.getvalue(), format="gif"))
 
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each burst,
-# we take the sender's last eight piercings of the section before it starts. For each periodic orbit
-# of [chapter 4](04_periodic_orbits.ipynb), we repeat its piercings in order until we have eight,
-# and measure their distances from the sender's eight, one by one. We try each of its piercings as
-# the first, and keep the best match. The orbit with the smallest distances is the *nearest*. For
-# comparison, we do the same at evenly spaced moments, whatever the error is doing.
+# we take the sender's last eight piercings of the section before it starts. We then ask which
+# periodic orbit of [chapter 4](04_periodic_orbits.ipynb) these piercings resemble most. A sender
+# exactly on a period-3 orbit would pierce at P, Q, R, P, Q, R, P, Q, or at the same sequence begun
+# at Q or R. We compare every such sequence with the sender's eight piercings, by adding up the
+# squared distances. The orbit with the smallest sum is the *nearest*. For comparison, we do the
+# same at evenly spaced moments, whatever the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -423,17 +426,18 @@ steady_run = run_at(drift_point, duration=20 * period)
 check("On a steady link, the error at that point dies out.", steady_run.error[-1] < 1e-10)
 
 # %% [markdown]
-# The lag makes $E$ swell every 500 time units, twice in each period of the drift. This ripple is
-# plain in the lower panel, and partly hidden by spikes in the upper one. In the upper panel it also
-# builds up into a large burst, which crosses the dotted line. In the lower panel it never does.
+# The lag makes $E$ swell every 500 time units, twice in each period of the drift. These regular
+# swells are plain in the lower panel. In the upper one their heights are much less even, and at one
+# moment the error rises far above them into a large burst, which crosses the dotted line. In the
+# lower panel it never does.
 #
 # The linear theory suggests why the panels differ. At the stable point, even the worst orbit damps
 # the error. At the point of Fig. 6, $M$ on the worst orbit is almost zero. That orbit hardly
 # amplifies an error, but it does not damp it either. So during a long visit to it, the error that
 # the lag feeds in can keep piling up.
 #
-# With the same $\gamma$ and $\nu$ on a steady link, nothing would feed the error, and it would die
-# out. So drift alone can set off bursts, with no mismatch at all.
+# At the point of Fig. 6 on a steady link, nothing would feed the error. It would die out, because
+# the typical $M$ there is negative. So drift alone can set off bursts, with no mismatch at all.
 #
 # **Predict first.** The sliders below start at the point of Fig. 6, and the dotted line is
 # $E = 0.5$. The title gives the usual error, which is the median of the curve, and also the largest
@@ -767,9 +771,10 @@ with controls.solution():
 #
 # The gain is too low while the link weakens, as we saw. This error is largest when the link changes
 # fastest, which is twice in each period. A drift ten times slower gives a tenth of the error. The
-# rate $\kappa$ is not $\nu$. The gain and the receiver have to recover together, so $\kappa$ is of
-# the order of the typical $|M|$. At our stable point, exercise 1 of chapter 1 measured
-# $\kappa \approx 0.06$. Eq. 23 then gives a peak of about $0.2 \times 2\pi/(1000\,\kappa)$, or 2%.
+# rate $\kappa$ is not $\nu$. The master equation couples $\ell$ to the error in the receiver's
+# state, so the two fade at one rate, which is about the typical $|M|$. At our stable point,
+# exercise 1 of chapter 1 measured $\kappa \approx 0.06$. Eq. 23 then gives a peak of about
+# $0.2 \times 2\pi/(1000\,\kappa)$, or 2%.
 #
 # </details>
 
