@@ -84,8 +84,8 @@ plt.show()
 #
 # There is a danger in this. The law learns from the receiver's signal, but that signal depends on
 # the gain that the law has chosen. A wrong gain disturbs the receiver, and a disturbed receiver may
-# teach the law a gain that is worse still. **When does a small error die out, and when does it
-# grow?**
+# teach the law a gain that is worse still. **If the receiver slips slightly out of step, when does
+# that error die out, and when does it grow?**
 #
 # ## Where the question comes from
 #
@@ -243,15 +243,16 @@ axes[name].set_xlabel("t")
 plt.show()
 
 # %% [markdown]
-# The theory leaves the mismatch out. It takes two identical oscillators in step, and moves the
-# receiver's state once by a tiny amount. We call the resulting gap between their states the
-# **disturbance**, and ask whether it shrinks or grows. In the simulations, the mismatch keeps
-# reopening this gap.
+# The theory leaves out both the mismatch and the drift. It takes two identical oscillators in step,
+# with the law running, and moves the receiver's state once by a tiny amount. We call the resulting
+# gap between their states the **disturbance**, and ask whether it shrinks or grows. In the
+# simulations, the mismatch keeps reopening this gap.
 #
-# The answer depends on what the sender is doing. Its equations have many solutions that repeat
-# exactly, which we call *loops* for now. The sender is never exactly on a loop. But its wandering
-# often brings it close to one, which it follows for a few swings before it moves away. The
-# disturbance may shrink while the sender follows one loop, and grow while it follows another.
+# The answer depends on what the sender is doing. Started at exactly the right point, the sender
+# would repeat itself for ever. We call such a solution a *loop*, and chapter 4 calls it a periodic
+# orbit. There are many loops, but the sender only ever follows one for a few swings, and then
+# leaves it. Whether the receiver keeps up with it meanwhile is a separate question. The disturbance
+# may shrink while the sender follows one loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
@@ -332,10 +333,10 @@ controls.explore(
 # no forgetting rate, `nu` stands for another of its parameters, and the notebook tells you which.)
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
-# Another oscillator may swing ten times as fast, and need a much stronger coupling. So a folded
-# cell just below the settings watches for a change of oscillator or law. It then rescales the
-# times, coupling strengths and rates to suit your choice, and lists the new values. It never
-# changes a number that you have edited yourself.
+# Another oscillator may swing ten times as fast, or need a much stronger coupling, and another law
+# may need a different rate. So if you change either, a folded cell just below the settings replaces
+# `gamma`, `nu` and the times with values that suit your choice. It prints the new values, since the
+# settings cell still shows the old ones. It never changes a number that you have edited yourself.
 #
 # That cell also defines three scale factors, which some solutions to exercises use: `edits.tempo`,
 # `law_at.unit` and `law_at.xi_unit`. With the original settings all three are 1, so you can ignore

@@ -111,10 +111,12 @@ def typical_ratios(nu, phi, seeds):
 # Its central claim is that one function, $M(\xi)$, predicts what small errors do on any network. We
 # test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. A transverse mode of this
 # ring is a sine wave that fits $m = 1$, 2 or 3 times round it, and has $\alpha = \cos(2\pi m/6)$.
-# So the modes have $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes
-# apart. We split a simulated error into these modes, as in chapter 2. We confirm the claim if the
-# two modes that grow do so at their own rates $M(\xi)$, to within four standard errors. (The third
-# fades, and is soon lost in round-off. The last test of this chapter checks modes that fade.)
+# The first two come in pairs, as a sine and a cosine, so the five transverse modes share the three
+# values $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes apart. We
+# split a simulated error into these modes, as in chapter 2. We confirm the claim if the modes at
+# $\xi = 5.25$ and 7 grow at their own rates $M(\xi)$, to within four standard errors. (The modes at
+# $\xi = 1.75$ fade, and are soon lost in round-off. The last test of this chapter checks modes that
+# fade.)
 
 # %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
@@ -259,14 +261,14 @@ best_t = typical_ratios(*best, [s + len(seeds) for s in seeds])
 ratios_p = [ratio(*setting, orbits=orbits) for setting in settings]
 best_p, (nu_p, phi_p) = np.nanmax(ratios_p), settings[np.nanargmax(ratios_p)]
 claim(
-    "In this example, adaptation lowers $s_t$",
+    "For the Rössler oscillator, adaptation always lowers $s_t$",
     "Sec. IV: for this oscillator, $s_t$ is always lower with adaptation than without.",
     f"over twelve settings, $s_t$ is at most {mean_and_error(best_t, 2)} (at ν = {best[0]}, φ = {best[1]}), against {mean_and_error(s_t, 1)} without adaptation",
     5,
     best_t.mean() < s_t.mean(),
 )
 claim(
-    "In this example, adaptation lowers $s_p$",
+    "For the Rössler oscillator, adaptation always lowers $s_p$",
     "Sec. IV: for this oscillator, $s_p$ is always lower with adaptation than without.",
     f"it reaches {best_p:.2f} (at ν = {nu_p}, φ = {phi_p}), against {s_p:.2f} without adaptation",
     5,
@@ -388,9 +390,10 @@ results()
 # condition holds, the claim is refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
-# take to mean over a quarter of the area that synchronizes. It also says that longer orbits change
-# nothing. A further orbit can only turn a stable point into a bubbling one. So we add the orbits of
-# periods 5 and 6, and confirm this claim if all the stable points stay stable.
+# take to mean over a quarter of the area that synchronizes. It also says that adding orbits of
+# periods above 4 does not change the map. A further orbit can only turn a stable point into a
+# bubbling one. So we add the orbits of periods 5 and 6, and confirm this claim if all the stable
+# points stay stable.
 
 # %% tags=["hide-input"]
 gammas, nus = (1 - np.random.default_rng(seed).random((2, 500))) * [[22], [6]]
@@ -499,11 +502,11 @@ results()
 # orbit.
 #
 # In Fig. 4 the bursts are set off by a mismatch of 0.1%, and we make four long runs with that
-# mismatch. The paper shows $E$ staying below 0.05 between bursts. Bursts take up so little time
-# that we need not cut them out, and we confirm this claim if $E$ is below 0.05 for over 95% of the
-# time. The paper also shows a burst growing while the sender follows an orbit of period 4. We find
-# the orbit that is nearest to the sender just before each burst, and ask that it be the same
-# period-4 orbit for over 80% of them.
+# mismatch. The paper shows $E$ staying below 0.05 between bursts. We confirm this if $E$ is below
+# 0.05 for over 95% of the time in those runs. That includes the bursts, but they take up too little
+# time to matter. The paper also shows a burst growing while the sender follows an orbit of
+# period 4. We find the orbit that is nearest to the sender just before each burst, and ask that it
+# be the same period-4 orbit for over 80% of them.
 
 # %% tags=["hide-input"]
 for figure, point in (4, (5, 2.5)), (6, (2, 1)):

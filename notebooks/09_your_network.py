@@ -479,9 +479,10 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 #
 # $$\gamma\,\Gamma\sum_j A_{ij}(h_j - h_i) = \gamma\,\Gamma\,(r_i - k_i h_i).$$
 #
-# With the ideal gain, our push is $\gamma\,\Gamma\,(r_i/k_i - h_i)$. The diffusive push is $k_i$
-# times as large, so the president, with 17 links, is coupled 17 times as strongly as a member with
-# one.
+# Here each link compares its own two ends, so the node never needs to know $k_i$. (Our nodes hear
+# only the sum $r_i$, so they could not do this.) With the ideal gain, our push is
+# $\gamma\,\Gamma\,(r_i/k_i - h_i)$. The diffusive push is $k_i$ times as large, so the president,
+# with 17 links, is coupled 17 times as strongly as a member with one.
 #
 # The modes change too. The diffusive push is $-\gamma\,\Gamma\sum_j L_{ij}h_j$, where the matrix
 # $L$ has the totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. It is called the **Laplacian**,
@@ -561,12 +562,13 @@ else:
     )
 
 # %% [markdown]
-# Two things can make a network's spread large: hubs and bottlenecks. The club has both. With
-# diffusive coupling, hubs make the strongest mode stronger still. The gains prevent that, with no
-# change to the wiring. A bottleneck is a place where few links join one group of nodes to the rest,
-# as between the two factions. It makes the weakest mode weaker, and no gain can remove it. The
-# weakest mode changes sign at the bottleneck. New links help most if they bypass it, by joining the
-# nodes with the highest and the lowest entries.
+# Two things can make a network's spread large, and the club has both. The first is a hub, which
+# raises the strongest mode's $\xi$, but only under diffusive coupling. The gains remove that
+# effect, with no change to the wiring. The second is a bottleneck, a place where few links join one
+# group of nodes to the rest. The club has one between its factions, and another at node 0, behind
+# which lie the five dark green nodes. A bottleneck lowers the weakest mode's $\xi$ under either
+# coupling. New links help most if they bypass it, by joining the nodes with the highest and the
+# lowest entries in that mode.
 #
 # The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
 # within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
@@ -639,9 +641,12 @@ with controls.solution():
 # synchronizes, and its **basin stability** is the share of random starts that lie in it. Does
 # adaptation shrink the basin? Start each node of the mended network at its own random point of the
 # attractor, by passing `start=` to `ah.simulate`, with a row $(u, v, w)$ for each node. A folded
-# cell has defined `attractor_states(duration)`, which returns such points. Use `mended_gamma`, the
-# value 2.38 that was recommended for it at $\nu = 0.1$, and count the runs that synchronize in
-# three cases: with each gain fixed at $1/k_i$, with $\nu = 0.1$, and with $\nu = 0.5$.
+# cell has defined `attractor_states(duration)`, which runs a lone oscillator for that long and
+# returns its states, so you can pick 34 of those rows at random.
+#
+# Make 30 runs in each of three cases: with each gain fixed at $1/k_i$, with $\nu = 0.1$, and with
+# $\nu = 0.5$. In all three, use the $\gamma$ of our noisy run of the mended network, which is in
+# `mended_gamma`. Count a run as a success if $E < 0.1$ at $t = 500$, and its nodes still oscillate.
 
 # %% tags=["solution"]
 # Solution

@@ -83,9 +83,9 @@ osc
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
 # equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
 # eigenvalues. Our circuit has an equilibrium at the origin, where $h$ and $W$ are both zero, so
-# that $h/W$ in $J$ is undefined. But nothing is received there, so a wrong gain causes no push, and
-# cannot separate the pair. We therefore count only the state's error, and keep the block
-# $DF - \xi\,\Gamma\,DH$.
+# that $h/W$ in $J$ is undefined. But while the sender sits there, $\sigma r$ is zero whatever the
+# gain is. So a wrong gain causes no push, and cannot separate the pair. We therefore count only the
+# state's error, and keep the block $DF - \xi\,\Gamma\,DH$.
 #
 # As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
 # section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
@@ -115,7 +115,8 @@ plt.show()
 print(f"Orbits found: {len(orbits)}.")
 if equations == original:
     print(
-        f"The grey curve's closest approach is {near:.1g} to the origin, and {far:.1g} to a circle."
+        f"The typical orbit (grey) comes within {near:.1g} of the equilibrium at the origin,\n"
+        f"but no closer than {far:.2g} to the other two equilibria (open circles, right panel)."
     )
     check("The motion stays more than 0.1 away from the open circles.", far > 0.1)
 check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
@@ -126,7 +127,7 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # loop turned half a turn about the origin. That gives two period-1 orbits and two period-2 orbits.
 # With the equilibrium at the origin, we have five orbits in all.
 #
-# The open circles are two more equilibria. With $z$ hidden they seem to lie on the attractor too,
+# With $z$ hidden, the two equilibria that the open circles mark seem to lie on the attractor too,
 # but the printed distances, which include $z$, show a gap around them. In a longer run that gap
 # stays open, whereas the motion comes ever closer to the origin. So the package leaves these two
 # out.

@@ -40,9 +40,11 @@
 #
 # The numerator of $e$ is $(\sigma r + h) \times \text{miss}$. Near synchrony $h \approx \sigma r$,
 # so this is about $2\sigma r \times \text{miss}$. Likewise $P \approx 2\sigma^2 q$, where
-# $q = \langle r^2\rangle_\nu$ as in the paper's law. So this law says that
-# $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$. That is the boxed formula of
-# [chapter 6](06_generalized_scheme.ipynb), which is why we wrote the constant as $2 - \phi$.
+# $q = \langle r^2\rangle_\nu$ as in the paper's law. So
+# $e \approx r \times \text{miss}/(\sigma q)$. Since $\dot\sigma = \sigma\,d(\ln\sigma)/dt$, the
+# $\sigma$ cancels, and $\dot\sigma \approx -(2-\phi)\,r \times \text{miss}/q$. That is the boxed
+# formula of [chapter 6](06_generalized_scheme.ipynb), which is why we wrote the constant as
+# $2 - \phi$.
 #
 # This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
 # has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
@@ -336,7 +338,9 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 #
 # No entrant was tuned for the five conditions below. The first two add a smaller mismatch or
 # stronger noise to the same drift. The other three change the drift itself. In the row "two waves",
-# the link swings by 10% with the period 314, and at the same time by 25% with the period 1,696.
+# the link swings by 10% with the period 314, and at the same time by 25% with the period 1,696. To
+# save time these runs last for 4,000 time units in place of 10,000, which makes their peaks a
+# little lower.
 
 # %% tags=["hide-input"]
 others = {
@@ -437,9 +441,9 @@ plots.table(["failures in 16 runs", *entrants], rows)
 #
 # Two harsher shocks reverse this result. If the power tracker starts with only a hundredth of the
 # right gain, it overshoots on the way up. And in an **outage**, the link suddenly drops to a low
-# strength, and just as suddenly returns 50 time units later. The power tracker's gain climbs to
-# match the weak link, and is far too high when the link returns. In both cases, too high a gain can
-# drive the receiver off to infinity.
+# strength, and just as suddenly returns 50 time units later. A gain that has climbed to match the
+# weak link is then far too high. In both cases, too high a gain can drive the receiver off to
+# infinity, and this happens far more often to the power tracker.
 #
 # For these shocks we quote the counts from [the page on laws](../docs/laws.md#the-result), which
 # lists more shocks too. In the table below, every failure of the power tracker is a run that
@@ -528,8 +532,8 @@ with controls.solution():
 # $$\frac{g_0\,\omega^3}{\bigl|\mu\nu - (2 - \phi)\,\nu\omega^2 + i\omega(\kappa\nu - \omega^2)\bigr|}.$$
 #
 # For a slow drift this tends to $g_0\omega^3/(\mu\nu)$, which depends on $\mu$ but not on $\kappa$.
-# Trust only the factor $\omega^3$. The real error is much larger, because the push hides most of
-# the gain's error from the law.
+# Trust how this depends on $\omega$ and $\mu$, but not its size. The real error is much larger,
+# because the push hides most of the gain's error from the law.
 #
 # By the Routh–Hurwitz test, the solutions of such an equation decay when the coefficient of $\ell$
 # is less than the product of those of $\dot\ell$ and $\ddot\ell$. So we need
@@ -549,7 +553,8 @@ check.summary()
 #
 # - B. A. Francis and W. M. Wonham, "The internal model principle of control theory", *Automatica*
 #   12, 457 (1976). It shows that a controller must contain a model of any signal that it is to
-#   follow without error. The trend and the bend are such a model.
+#   follow without error. The trend and the bend model a link whose $\ln A$ is a parabola in time,
+#   which a slow sine wave nearly is over a short stretch.
 # - R. Storn and K. Price, "Differential evolution: a simple and efficient heuristic for global
 #   optimization over continuous spaces", *Journal of Global Optimization* 11, 341 (1997). It
 #   describes the optimizer that tuned the entrants, which you can use to tune a law of your own.

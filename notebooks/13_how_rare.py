@@ -111,8 +111,9 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 #
 # The function `ah.tail_exponent` measures $\theta$ from all the climbs. It integrates the master
 # equation, and scales the error back up whenever it falls below a fixed size, which acts as the
-# floor. It then fits $e^{-\theta L}$ to how often the error lies the distance $L$ above that floor.
-# To see the very rare climbs, it uses a method like that of the next section.
+# floor. The share of the time that the error spends at the height $L$ falls off with the same
+# exponent as $P(L)$, so the function fits $e^{-\theta L}$ to that share. To see the very rare
+# climbs, it uses a method like that of the next section.
 
 # %%
 tail = ah.tail_exponent(osc, gamma, **at_point)
@@ -219,20 +220,22 @@ check(
 # change the very rate that we want to measure.
 #
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
-# behave alike. That is about as long as one rise of the error lasts. Copies made at the top of a
-# rise would therefore all fall back together. So we make the copies just *before* a rise. They go
-# up together, but by the top their paths have separated, and each has its own chance of going
-# higher. To find out which walkers are about to climb, we run each one ahead on trial, for about as
-# long as a kick takes to grow. The height that its error reaches gives the walker's *forecast
-# rung*. We then discard the trial. We then split and thin as on the ladder, but treat the walkers
-# with the same forecast rung as one group, wherever they stand now. A poor forecast wastes work,
-# but the weights keep the answer right.
+# behave alike. A high climb is made of several spurts, and a kick needs about the length of one
+# spurt to grow. Copies made at the end of a spurt would all fall back together. So we make the
+# copies just *before* a spurt. They go up together, but have separated by its end, so that each has
+# its own chance of a further spurt. To find out which walkers are about to climb, we run each one
+# ahead on trial, for about as long as a kick takes to grow. The height that its error reaches gives
+# the walker's *forecast rung*. We then discard the trial. We split and thin as on the ladder, but
+# by forecast rung instead of present rung. A walker that is about to climb has few companions on
+# its forecast rung, so it is copied many times before it climbs. A poor forecast wastes work, but
+# the weights keep the answer right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
 # bursts where they are common, and turns to the sampler where they are not. With each rate it gives
 # a 95% **confidence interval**, which is a range that holds the true rate 19 times in 20. It goes
-# on simulating until that range is narrow enough, and `precision=0.3` asks for ±30%.
+# on simulating until that range is narrow enough (`precision=0.3` asks for ±30%), or until it has
+# done the work that `effort` allows.
 #
 # We ask it about three mismatches, and check each answer against a plain count of bursts. For the
 # two larger mismatches we make that count here, as in chapter 7. For the smallest, we quote a count
@@ -347,12 +350,13 @@ check(
 #
 # The same 20 peaks give us $\theta$. Their heights above the base, $\ln(\text{peak}/\text{base})$,
 # have an exponential distribution, whose mean is $1/\theta$. So we estimate $\theta$ as 1 over
-# their mean. That can come out too large, so we never let $\theta$ exceed the smallest $\lambda/M$
-# among the orbits with $M > 0$. (The code does this by keeping $1/\theta$ at or above the largest
-# $M/\lambda$.)
+# their mean. With only 20 peaks, this estimate of $\theta$ can come out too large. We know that
+# $\theta \le \lambda/M$, so we cap it at the smallest $\lambda/M$ among the orbits with $M > 0$.
+# (The code does this by keeping $1/\theta$ at or above the largest $M/\lambda$.)
 #
-# In the stable regime the error has a ceiling, so the power law fails for high climbs. Our method
-# ignores this, and can predict rare bursts where there are none.
+# In the stable regime every orbit damps the error, so even a very long visit lifts it only to a
+# fixed multiple of $\delta$. The power law then fails for high climbs. Our method ignores this, and
+# can predict rare bursts where there are none.
 
 # %%
 orbits = ah.periodic_orbits(osc)
@@ -499,14 +503,16 @@ check(
 # of orange, to the left of its blue patch. Those settings do bubble, but with this mismatch you
 # would wait a very long time to see it.
 #
-# Outside the pink contours, bursts come more often than once in $10^4$ time units. Where the
-# contours crowd together, as they do along the right-hand solid line, a small change of setting
-# turns a reliable receiver into a poor one. The small wiggles are statistical errors.
+# Between the pink contours and the solid black lines, bursts come more often than once in $10^4$
+# time units. Where the contours crowd together, as they do along the right-hand solid line, a small
+# change of setting turns a reliable receiver into a poor one. The small wiggles are statistical
+# errors.
 #
 # Take the green contours as a rough guide only.
 # [The page on bursts](../docs/bursts.md#a-rough-rate-at-many-settings) compares the quick estimate
-# with `ah.burst_rate` at 14 more points. Well out in the orange, the quick estimate's mean time was
-# up to 40 times too long. Very close to the dashed lines, it was far too short.
+# with `ah.burst_rate` at 14 more points. In the wide orange band, near the purple and the green
+# contours, the quick estimate's mean time was up to 40 times too long. Very close to the dashed
+# lines, it was far too short.
 #
 # **Predict first.** The slider above sets the mismatch. If you lower it to 0.001%, will the two
 # green contours join? If you raise it to 1%, will the blue patches still be safe?
@@ -585,8 +591,9 @@ plots.table(
 # with much the same result.
 #
 # This score has its limits. Each chance comes from a simulation that is as long as the test itself,
-# so it saves no work. What it confirms is that a run with a tiny mismatch can speak for a run with
-# a large one. It says little about the contours for very long times.
+# so predicting the test is no quicker than running it. The high score confirms that a run with a
+# tiny mismatch can speak for a run with a large one, but says little about the contours for very
+# long times.
 #
 # ## What it means
 #

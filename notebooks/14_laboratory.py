@@ -2,9 +2,9 @@
 # # 14. In the laboratory
 #
 # So far every oscillator in this book has been a textbook equation. This chapter visits two that
-# people have built. The first is a loop of laser light and electronics, on which the paper's law was
-# tried in an experiment. The second is a small electronic circuit, in which bubbling was observed.
-# Does our theory carry over to them?
+# people have built. The first is a loop of laser light and electronics, on which an adaptive gain
+# was tried in an experiment. The second is a small electronic circuit, in which bubbling was
+# observed. Does our theory carry over to them?
 #
 # The loop contains a delay, which the package cannot model. So you will also see how to write fast
 # code of your own, first for an equation with a delay and then for a map, which advances in discrete
@@ -111,9 +111,9 @@ plt.show()
 # $$\dot V = -(\omega_1 + \omega_2)\,V - \omega_2 U + \omega_2\,G\,L, \qquad \dot U = \omega_1 V .$$
 #
 # The second variable, $U$, builds up until it cancels any steady part of $GL$. With no input, the
-# solutions fade as $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$. The sender's filter is given the
-# sender's own signal, $L = h$. The receiver adds $\gamma$ times the miss, as in
-# [chapter 1](01_model.ipynb):
+# solutions fade as $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$. Each filter is given its own node's
+# signal $h$. For the sender that is all, so $L = h$. The receiver adds $\gamma$ times the miss to
+# its own $h$, as in [chapter 1](01_model.ipynb):
 #
 # $$L = h + \gamma\,(\sigma r - h), \qquad \sigma = p/q, \qquad \dot p = rh - \nu p, \qquad \dot q = r^2 - \nu q .$$
 #
@@ -302,12 +302,12 @@ controls.explore(
 #
 # $$\delta L = \delta h + \gamma \times \text{miss}, \qquad \dot\ell = \frac{h}{W} \times \text{miss}, \qquad \dot W = h^2 - \nu W .$$
 #
-# That is the loop's master equation. **The delay changes what an error is.** It now includes the
-# whole history of $\delta V$, so it has infinitely many components. To find $M$, we must measure
-# the size of that whole history, and rescale all of it together. The delay also rules out the
-# package's search for periodic orbits, because now a whole history would have to repeat, and not
-# just a few numbers. We will find where the loops synchronize, but not whether they are stable or
-# bubbling there.
+# That is the loop's master equation. **The delay changes what an error is.** An error now includes
+# the whole history of $\delta V$, and so has infinitely many components. To find $M$, we must
+# measure the size of that whole history, and rescale all of it together. The delay also rules out
+# the package's search for periodic orbits, because now a whole history would have to repeat, and
+# not just a few numbers. We will find where the loops synchronize, but not whether they are stable
+# or bubbling there.
 #
 # **The delay leaves the rest alone.** $M$ is still the growth rate of a linear equation along the
 # sender's orbit. The law is unchanged, since it sees only $r$ and $h$. A network still splits into
@@ -441,10 +441,10 @@ def loop_tick(state, r, gamma, nu):
 # We could linearise this too, but there is a way that needs no derivation. Start a receiver a tiny
 # gap away from the sender, advance both by one tick, and note the factor by which the gap has
 # grown. Then move the receiver back along the line between them, to the original gap, and repeat.
-# The mean logarithm of the factors is $M$ per tick. So that the two states can be compared, the
-# sender carries a $p$ and a $q$ too. It hears its own signal with $\gamma = 0$, so they do not
-# affect it. The function below does this for any map whose state is an array with the signal $h$ in
-# `state[0]`.
+# The mean logarithm of the factors is $M$ per tick. To subtract the two states, the sender needs a
+# $p$ and a $q$ too. We feed it its own signal, so its $p$ and $q$ are those of a receiver in
+# perfect step. Its $\gamma$ is 0, so they do not change its motion. The function below does this
+# for any map whose state is an array with the signal $h$ in `state[0]`.
 
 
 # %%
@@ -651,9 +651,9 @@ predicted_slope = -1 - escape_rate / origin_M
 print(f"λ = {escape_rate:.3f} and M = {origin_M:.3f}, so the slope is {predicted_slope:.2f}.")
 
 # %% [markdown]
-# **Predict first.** The figure shows the density of the peaks in our run, and a line fitted to
-# those between two sizes. What will happen to the slope if you move the start of the fit down to
-# 0.005? And if you fit from 0.1 to 1.5?
+# **Predict first.** The figure shows the probability density of the peaks' sizes. The solid line is
+# fitted only to the sizes from 0.03 to 0.5, and the sliders move these two limits. What will happen
+# to the slope if you move the start of the fit down to 0.005? And if you fit from 0.1 to 1.5?
 
 
 # %% alt="The density of the peaks of the error, on logarithmic axes. It falls along a straight line of slope near minus two, with an excess of the smallest sizes and a hump at the largest." tags=["hide-input"]

@@ -55,7 +55,7 @@ KNOWN_VERDICTS = {
 NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
     "$s_p$ without adaptation": "not reproduced",
-    "In this example, adaptation lowers $s_p$": "not reproduced",
+    "For the Rössler oscillator, adaptation always lowers $s_p$": "not reproduced",
     "At φ = 2, a large enough ν makes the gain's error decay": "not reproduced",
     "As ν → 0, $s_t$ tends to its value without adaptation": "not reproduced",
     "The bursts under drift are short": "refined",
