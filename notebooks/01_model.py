@@ -288,10 +288,10 @@ check("Adaptation cuts the median error at least fivefold.", after < before / 5,
 # gain is in use, and the law corrects a wrong one only slowly (exercise 1).
 #
 # Between its dips, the adaptive run's error has spikes of up to 0.2. Many pass the dotted line at
-# 0.1, so chapter 0's rule would count each cluster of them as one long burst. On a drifting link
-# that rule is too simple, because these spikes come from the lag, and return whenever the link is
-# changing fast. We call them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how to tell
-# ripple from the rare, larger bursts.
+# 0.1, which by chapter 0's rule would start a burst. On a drifting link that rule is too simple,
+# because these spikes come from the lag, and return whenever the link is changing fast. We call
+# them **ripple**. [Chapter 7](07_drift_bursts.ipynb) shows how to tell ripple from the rare, larger
+# bursts.
 #
 # **Predict first.** A shorter memory should mean less lag. Will the error keep falling as you raise
 # $\nu$ from 0.3 to 1, and then to 5? Next return to $\nu = 0.3$. What do you expect from a drift
@@ -495,8 +495,8 @@ with controls.solution():
     print(
         "The error jumps when the link drops, because the gain is suddenly 30% too low.\n"
         "With the original settings, the gain then climbs to 1/0.7 and the error dies out again.\n"
-        "It climbs unevenly, and at first more slowly than in exercise 1, because the receiver\n"
-        "is far out of step."
+        "It climbs unevenly, and takes longer than the rate of exercise 1 would suggest. The law\n"
+        "learns more slowly while E is large, since h is then a poor stand-in for the sender's signal."
     )
     check("The gain settles at 1/0.7.", abs(dropped.sigma[-1, 1] - 1 / 0.7) < 1e-3)
 

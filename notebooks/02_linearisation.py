@@ -213,12 +213,13 @@ plt.show()
 # mode with $\alpha = 1$ feels none, and obeys $\dot{\bar x} = DF\,\bar x$ (the paper's Eq. 14). It
 # grows, because the motion is chaotic, but it carries all the nodes along together.
 #
-# The mode with $\alpha = 1$ also has a second part, in which every gain is wrong by the same
-# fraction. Our trial form for $\epsilon_i$ cannot describe this, because its factor $\alpha - 1$ is
-# zero. So suppose that all the nodes are in the same state, and all their gains are 1% too high.
-# All the nodes then get the same wrong push, so they stay in step with one another. The
-# disagreement is zero, and Eq. 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. So, unlike the shared
-# error in the state, a shared error in the gains dies out by itself, and we can ignore it until
+# Each mode carries two kinds of error, one in the states and one in the gains. For $\alpha = 1$ we
+# have dealt only with the first. In the second, every gain is wrong by the same fraction. Our trial
+# form for $\epsilon_i$ cannot describe this, because its factor $\alpha - 1$ is zero. So suppose
+# that all the nodes are in the same state, and all their gains are 1% too high. All the nodes then
+# get the same wrong push, so they stay in step with one another. The disagreement is zero, and Eq.
+# 11 gives $\dot\epsilon_i = -\nu\epsilon_i$. So, unlike the shared error in the state, a shared
+# error in the gains dies out by itself, and we can ignore it until
 # [chapter 6](06_generalized_scheme.ipynb) changes the law.
 #
 # ### What β means
@@ -228,11 +229,11 @@ plt.show()
 #
 # $$\sigma_i = \frac{1 - (1-\alpha)\,\chi_i\,\ell}{k_i} .$$
 #
-# So this gain is too low by the share $(1-\alpha)\,\chi_i\,\ell$. The scale of an eigenvector is
-# arbitrary, since doubling $\chi$ while halving $\bar x$ and $\beta$ describes the very same
-# errors. So pick one node with $\chi_i \ne 0$, and scale $\chi$ so that $(1-\alpha)\,\chi_i = 1$
-# there. For that node, $\ell$ is just **the share by which the gain is too low**, and a negative
-# $\ell$ means a gain that is too high.
+# All the nodes share one $\ell$, and each node's gain is too low by its own fixed multiple of it.
+# The scale of an eigenvector is arbitrary, since doubling $\chi$ while halving $\bar x$ and $\beta$
+# describes the very same errors. For this subsection only, pick a node with $\chi_i \ne 0$, and
+# scale $\chi$ so that its multiple $(1-\alpha)\,\chi_i$ is 1. For that node, $\ell$ is just **the
+# share by which the gain is too low**, and a negative $\ell$ means a gain that is too high.
 #
 # The fading sum of any $G$ changes at the rate $G - \nu\langle G\rangle_\nu$. The equation for
 # $\beta$ has just this form, so $\beta$ is a fading sum too, namely
@@ -418,9 +419,8 @@ check(
 
 # %% [markdown]
 # The left panel shows that $M$ is negative only over a middle range of $\xi$. The coloured dots are
-# our four transverse modes. Two lie in that range, and two feel too much coupling. The grey band
-# shows the uncertainty of the curve, and in most places it is thinner than the line. It reaches two
-# standard errors to each side.
+# our four transverse modes. Two lie in that range, and two feel too much coupling. A grey band
+# extends two standard errors above and below the curve. In most places it is too thin to see.
 #
 # The right panel shows the first 100 time units of the nonlinear runs, in which a mode's size is
 # the length of its vector $\bar x$. Each curve is the geometric mean of that size over our 48 runs.
@@ -498,11 +498,12 @@ check.always(
 # solution of Eq. 13 still has a real growth rate $M$, and the test is still $M < 0$.)
 #
 # The master equation is simply the linearisation of one receiver, with $\gamma$ replaced by $\xi$.
-# To see why, give the receiver of a pair, and node $i$ of a network, the same error $\delta h_i$ in
-# their own signals. The receiver's disagreement is $-\delta h_i$, because its sender has no error.
-# In a mode, the node's disagreement is $1 - \alpha$ times the receiver's. The disagreement drives
-# the gain's error, so the share by which the node's gain is wrong is also $1 - \alpha$ times the
-# receiver's. The whole push therefore carries this factor, which turns $\gamma$ into $\xi$.
+# To see why, compare two systems. In a pair, a receiver with the error $d$ in its signal has the
+# disagreement $0 - d$, because its sender has no error. In a mode of a network, a node with the
+# same error $d$ has neighbours whose errors average $\alpha d$. Its disagreement is $\alpha d - d$,
+# which is $1 - \alpha$ times the receiver's. The disagreement drives the gain's error, so the share
+# by which the node's gain is wrong is also $1 - \alpha$ times the receiver's. The whole push
+# therefore carries this factor, which turns $\gamma$ into $\xi$.
 #
 # The same argument gives a short cut for other laws: linearise one receiver, and write $\xi$ for
 # $\gamma$. The module [`equation.py`](../adaptsync_helpers/equation.py) does this, and

@@ -187,10 +187,11 @@ plt.show()
 
 # %% [markdown]
 # Each curve dips below zero over one interval, $\xi^- < \xi < \xi^+$, which we call the
-# **synchronizing range**. Its ends are printed above each panel, since in the top two $\xi^-$ is
-# too small to see. The range does not distinguish the stable from the bubbling regime of chapter 0,
-# so bursts are possible in part of it, or even in all of it. Chapter 4 finds out where. Each curve
-# has a grey band of two standard errors to each side, which is mostly thinner than the line.
+# **synchronizing range**. Its ends are printed above each panel, because in the top two panels the
+# lower end is too close to zero to read off. The range does not distinguish the stable from the
+# bubbling regime of chapter 0, so bursts are possible in part of it, or even in all of it. Chapter
+# 4 finds out where. Each curve has a grey band of two standard errors to each side, which is mostly
+# thinner than the line.
 #
 # The lower end is easy to understand: below it, the coupling is too weak to beat the chaos. The
 # upper end arises because the coupling acts on $u$ alone. The error in $v$ obeys
@@ -203,17 +204,19 @@ plt.show()
 # Adaptation changes the dip in two ways. First, it makes the dip much shallower, as the numbers
 # above the panels show: the lowest $M$ goes from below $-0.5$ to above $-0.1$. The reason is that
 # adaptation allows a new kind of error, in which, say, the node's swings are 1% too wide and its
-# gain is 1% too high. The two errors then nearly cancel in the miss $\sigma r - h$. With little
-# miss there is little correction, so this error fades slowly. A general $y$ contains some of every
-# kind of error, and the kind that fades most slowly soon dominates. So this slow error sets $M$,
-# which stays close to zero.
+# gain is 1% too high. The two errors then nearly cancel in the miss $\sigma r - h$. The
+# cancellation is not exact, because the state's error does not stay proportional to the signal. The
+# small miss that remains still beats the chaos, but only just, so this error fades slowly. A
+# general $y$ contains some of every kind of error, and the kind that fades most slowly soon
+# dominates. So this slow error sets $M$, which stays close to zero.
 #
 # Second, a large $\nu$ moves the dip to the right. A large $\nu$ means a short memory, and so a
 # gain that changes quickly, which we call a **fast gain**. The law then adjusts $\sigma$ to cancel
 # any miss, even one that was caused by an error in the state. Less of the miss is left to push the
-# node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. A fast gain closes the miss
-# by moving $\sigma r$ towards $u$, which leaves $\delta u$ free to pull $\delta v$ back. It
-# therefore takes a stronger coupling to force $\delta u$ to zero, so $\xi^+$ rises too.
+# node. It now takes more coupling to beat the chaos, so $\xi^-$ rises. At the upper end, the same
+# weakening of the push helps. Synchrony fails there because $u$ is clamped to $\sigma r$, which
+# makes $\delta u$ zero. A fast gain lets $\sigma r$ follow $u$ instead, so $\delta u$ can still
+# pull $\delta v$ back. That is why $\xi^+$ rises too.
 #
 # ## Fig. 2: many forgetting rates at once
 #
@@ -445,8 +448,9 @@ with controls.solution():
 #
 # The determinant is the product of the two eigenvalues, so one of them is positive for every $\xi$.
 # When $h$ is constant, an error in the node's signal looks just like a change in the link. The gain
-# adjusts to it, and the push vanishes. The law works only because $h$ varies, so that an error in
-# the state and an error in the gain leave different traces in the miss.
+# adjusts to it, and the push vanishes. The law works only because $h$ varies. The miss is
+# proportional to $\bar h + h\ell$, and $h\ell$ swings with $h$ while $\bar h$ has a different
+# shape. So some miss remains to push the node back.
 #
 # </details>
 

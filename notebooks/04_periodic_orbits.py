@@ -3,9 +3,9 @@
 #
 # Watch a chaotic oscillator for long enough, and now and then it seems to become regular. It
 # repeats almost the same loop several times, and then wanders off. It has passed close to an
-# **unstable periodic orbit**: a closed loop that solves the equations exactly, but that nearby runs
-# soon leave. Like a saddle point, it draws runs in along one direction, and pushes them away along
-# another. A chaotic attractor contains infinitely many of them.
+# **unstable periodic orbit**: a closed loop that solves the equations exactly. A run that starts
+# near it soon moves away. Like a saddle point, it draws runs in along one direction, and pushes
+# them away along another. A chaotic attractor contains infinitely many of them.
 #
 # [Chapter 3](03_master_stability.ipynb) found where a synchronization error shrinks *on average*.
 # But suppose that errors grow along one of these loops. Then each visit to it amplifies whatever
@@ -80,7 +80,7 @@ plt.show()
 # by $i$, and plot $v_{i+n}$ against $v_i$. The result is called the $n$-th **return map**. Where it
 # crosses the diagonal, $v_{i+n} = v_i$. A run that started at exactly this $v$ would close after
 # $n$ piercings, so each crossing belongs to a periodic orbit. Here are the maps for $n = 1$, 2 and
-# 4.
+# 4, with a black dot at each crossing.
 
 
 # %% alt="The first, second and fourth return maps, which cross the diagonal 1, 3 and 15 times." tags=["hide-input"]
@@ -134,8 +134,9 @@ check(
 # The map for $n = 1$ crosses the diagonal once, so there is one period-1 orbit. The map for $n = 2$
 # crosses it three times: once for that same orbit, and once for each piercing of a period-2 orbit.
 # Both orbits also close after four piercings, so they explain 3 of the 15 crossings for $n = 4$.
-# The other 12 belong to three period-4 orbits. (On the left of that panel, three pairs of dots lie
-# very close together.) The map for $n = 3$, which is not drawn, adds two period-3 orbits.
+# The other 12 belong to three period-4 orbits. (In the panel for $n = 4$, the six leftmost
+# crossings form three close pairs, so they are easy to undercount.) The map for $n = 3$, which is
+# not drawn, adds two period-3 orbits.
 #
 # ## Closing a loop exactly
 #
@@ -145,10 +146,11 @@ check(
 # one out by starting on the section, where $u = 0$. That leaves three unknowns, $v$, $w$ and $T$,
 # for three equations: the gaps in $u$, $v$ and $w$ must each be zero.
 #
-# We try this on the period-1 orbit, and compare the result with the package's. The code reuses the
-# slot of $u$ in the state to hold $T$. The array `unknowns` is thus $(T, v, w)$, and the function
-# `gap` puts $u = 0$ back before it integrates. We hand `gap` to scipy's root finder `root`, whose
-# result has the solution in its field `.x`.
+# We try this on the period-1 orbit, and compare the result with the package's. The root finder
+# needs the three unknowns in one array, $(T, v, w)$. Since $u$ is known to be 0, we copy a state
+# $(u, v, w)$ and overwrite its $u$ with $T$. The function `gap` puts $u = 0$ back before it
+# integrates. We hand `gap` to scipy's root finder `root`, whose result has the solution in its
+# field `.x`.
 
 # %%
 orbits = ah.periodic_orbits(osc, max_period)  # the package's answer, shortest orbit first
@@ -346,14 +348,15 @@ found = [ah.stable_ranges(osc, law=law_at(rate), orbits=sets, xi_max=xi_max) for
 plots.table(["law", "stable range of ξ"], zip(map(law_at.describe, rates), found, strict=True))
 
 # %% [markdown]
-# At $\nu = 0.5$ there is no cut, and by $\nu = 1.2$ no stable range is left at all.
+# At $\nu = 0.5$ there is no cut. As $\nu$ rises the cut widens, until by $\nu = 1.2$ it has
+# swallowed the whole stable range.
 #
 # Now return to $\nu = 1$. The black dots in the lower panel mark the worst orbit, and show that the
-# orbits take turns at being the worst as $\xi$ rises. At $\xi = 0$ the nodes are uncoupled, so the
-# gap between two of them grows just as the gap between one run and the orbit does. Each orbit's $M$
-# is then its $\lambda$, and the period-1 orbit is the worst. But the cut is made by the period-4
-# orbit with $T = 23.4$, whose $\lambda$ is the smallest. So we cannot tell from $\lambda$ which
-# orbit will be the worst once there is coupling.
+# orbits take turns at being the worst as $\xi$ rises. At $\xi = 0$ the nodes are uncoupled. If one
+# sits on the orbit, the other is just a nearby run, and leaves it at the rate $\lambda$. Each
+# orbit's $M$ is then its $\lambda$, and the period-1 orbit is the worst. But the cut is made by the
+# period-4 orbit with $T = 23.4$, whose $\lambda$ is the smallest. So we cannot tell from $\lambda$
+# which orbit will be the worst once there is coupling.
 #
 # ## Fig. 1, complete
 #
@@ -510,11 +513,11 @@ with controls.solution():
 # The distance grows like $d\,e^{\lambda t}$, so the visit lasts for $t = \ln(1/d)/\lambda$. In that
 # time the error grows by the factor $e^{Mt} = d^{-M/\lambda}$.
 #
-# On the section, a chaotic run lands somewhere along a curve, and the orbit is a point of that
-# curve. So the chance of landing within $d$ of the orbit is proportional to $d$. A close approach
-# is rare, but it does happen, and the factor $d^{-M/\lambda}$ has no upper limit. No matter how low
-# the error's floor is, some visit will therefore raise it to a burst. A lower floor only makes
-# bursts rarer, and [chapter 7](07_drift_bursts.ipynb) measures by how much.
+# On the section, a chaotic run lands somewhere along a curve, and the orbit pierces that curve at a
+# few points. So the chance of landing within $d$ of the orbit is proportional to $d$. A close
+# approach is rare, but it does happen, and the factor $d^{-M/\lambda}$ has no upper limit. No
+# matter how low the error's floor is, some visit will therefore raise it to a burst. A lower floor
+# only makes bursts rarer, and [chapter 7](07_drift_bursts.ipynb) measures by how much.
 #
 # </details>
 

@@ -91,12 +91,13 @@ plain_labels
 
 # %% [markdown]
 # The figure shows how each of the three examples responds to the mismatch. The dotted line is the
-# threshold. In the middle panel, $E$ crosses it in bursts. In the right panel, whose time axis is
-# much shorter, the error grows until it is as large as the signal. At the time marked by the cross,
-# the receiver's state then runs off to infinity, too suddenly for the curve to show it. At other
-# unstable points the run stays finite, and can look like the one in the middle panel. A mismatched
-# run cannot then tell unstable from bubbling, which is why the test begins with identical
-# oscillators.
+# threshold. In the middle panel, $E$ crosses it again and again. The mismatch is ten times that of
+# chapter 0, so the bursts are frequent, and hard to tell apart. In the right panel, whose time axis
+# is much shorter, the error grows until it is as large as the signal. At the time marked by the
+# cross, the receiver's state then runs off to infinity, too suddenly for the curve to show it. At
+# other unstable points the run stays finite, and can look like the one in the middle panel. A
+# mismatched run cannot then tell unstable from bubbling, which is why the test begins with
+# identical oscillators.
 
 # %% alt="The error of a mismatched pair at three settings. It stays below the threshold at the first, passes it in repeated bursts at the second, and rises far above it at the third." tags=["hide-input"]
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(8, 2.7))
@@ -307,11 +308,11 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 # %% [markdown]
 # Adaptation has a price. With no adaptation, $s_t$ is over 30, as the square on the left edge
 # shows. The solid curve starts at about 28, at $\nu \approx 0.01$, and falls from there to about 5.
-# It seems to head for the square, but at still smaller $\nu$, which this plot cannot show, $s_t$
-# falls again. Exercise 5 of chapter 3 found 25 at $\nu = 0.0003$. The dashed curve, $s_p$, lies
-# below $s_t$ at every $\nu$. It has a gap, at those $\nu$ where a horizontal slice through the map
-# meets no blue. For $\nu$ from about 1.1 to 3.2, no coupling is stable, even for a pair. The paper
-# puts this gap at about 1.2 to 3.2.
+# Followed to the left, it seems to climb towards the square, but it does not get there. By
+# $\nu = 0.0003$, which is too small to see here, it is back down to 25 (exercise 5 of chapter 3).
+# The dashed curve, $s_p$, lies below $s_t$ at every $\nu$. It has a gap, at those $\nu$ where a
+# horizontal slice through the map meets no blue. For $\nu$ from about 1.1 to 3.2, no coupling is
+# stable, even for a pair. The paper puts this gap at about 1.2 to 3.2.
 #
 # For a fixed gain, the paper has $s_t = 23.5$ and $s_p = 10.5$, whereas chapters 3 and 4 found
 # about 33 and 7.9. The paper also finds that any adaptation lowers $s_p$, whereas our dashed curve
@@ -320,8 +321,8 @@ check("Slow adaptation raises s_p.", lambda: np.nanmax(s_p) / fixed_s_p > 1.1, "
 # ## Where the map and the test disagree
 #
 # To count the disagreements, we ask the theory about the same 500 points. `ah.regime` applies the
-# table of signs, and answers "marginal" if an $M$ is within a few standard errors of zero. In
-# practice that means the typical $M$, since the worst $M$ has no statistical error.
+# table of signs, and answers "marginal" if the typical $M$ is within a few standard errors of zero,
+# so that its sign is uncertain.
 
 # %%
 predicted = ah.regime(osc, gammas, law=law_at(nus), orbits=orbits, seed=seed)
@@ -356,7 +357,7 @@ plots.table(
 # This happens because the theory and the test ask different questions. The theory asks only whether
 # $M$ is negative on every orbit, however slightly. The test asks whether the error stays below 0.1
 # while a mismatch keeps feeding it. Think of the equation $\dot y = My + f$, with $M < 0$ and a
-# constant force $f$. Its solution tends to $f/|M|$, which is large if the damping is weak. So a
+# constant force $f$. Its solution tends to $f/|M|$, which is large if $M$ is close to zero. So a
 # setting in the blue can test as bubbling if $M$ on its worst orbit is only just negative. Some
 # points in the second row disagree the other way: they are predicted to bubble, but test as stable.
 # There the worst orbit does amplify errors, but no visit to it was long enough to lift $E$ to 0.1
@@ -386,12 +387,14 @@ def plain_response(orbit, xi, nu, a, b, c):
     """The largest E that the mismatch causes while a Rössler sender follows this orbit."""
 
     def rates(t, state):
-        u, v, w, W, du, dv, dw, beta = state  # du, dv and dw are the error
+        u, v, w, W, u_bar, v_bar, w_bar, beta = state  # a bar marks an error
         sender = [-v - w, u + a * v, b + (u - c) * w, u**2 - nu * W]
-        du_dt = -dv - dw - xi * (du + u * beta / W)
-        dv_dt = du + a * dv + mismatch * a * v  # the last term is the force
-        dw_dt = w * du + (u - c) * dw
-        return [*sender, du_dt, dv_dt, dw_dt, -nu * beta - u * du]
+        error = [
+            -v_bar - w_bar - xi * (u_bar + u * beta / W),
+            u_bar + a * v_bar + mismatch * a * v,  # the last term is the force
+            w * u_bar + (u - c) * w_bar,
+        ]
+        return [*sender, *error, -nu * beta - u * u_bar]
 
     carried = [1, 0, 0, 0, 0]  # W, the error and beta pass from one lap to the next
     for _ in range(20):
@@ -546,8 +549,8 @@ check("Most points that synchronize also bubble.", bubbles.sum() > synchronizes.
 # second best, since more of its points test as bubbling.) Then find how closely the receiver's
 # parts must match the sender's. The predicted $E$ is proportional to $\delta$. The true $E$ can be
 # nearly twice the predicted one, so to stay below the threshold of 0.1, aim for a predicted $E$ of
-# 0.05. For example, if `ah.mismatch_response` gives 0.2 at a mismatch of 1%, you need parts that
-# match to 0.25%.
+# 0.05. For example, if `ah.mismatch_response` gives 0.2 at a mismatch of 1% in $a$, then $a$ must
+# match to 0.25%. Repeat this for $b$ and $c$.
 #
 # ## Exercises
 #

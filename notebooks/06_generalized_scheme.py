@@ -367,11 +367,12 @@ check(f"At ν = {nus[len(nus) // 2]:g}, no φ has a stable range.", not any(stri
 # $\nu = 6$ the stable strip is tallest near $\phi = 1.6$, and ends at about 1.7.
 #
 # You may be surprised that these two panels do not turn into the panel of the fixed gain, since
-# near $\phi = 2$ the gain hardly moves. But a $\phi$ near 2 only slows the gain, and does not make
-# it move the right way. With a short memory, the law can move a wrong gain still further from its
-# ideal value, as exercise 4 explains. However slowly it does so, that makes $M$ positive. Where
-# this happens on a typical orbit, the point is grey. Where it happens only on a periodic orbit, the
-# point is orange.
+# near $\phi = 2$ the gain hardly moves. But the factor $2 - \phi$ sets only the gain's speed, and
+# not its direction. A wrong gain also disturbs the receiver's own signal, so at some moments
+# shrinking the miss moves the gain away from its ideal value. With a short memory, those moments
+# can outweigh the rest (exercise 4). The gain's error then grows, and however slowly it does so,
+# $M$ is positive. Where this happens on a typical orbit, the point is grey. Where it happens only
+# on a periodic orbit, the point is orange.
 #
 # ## What happens at φ = 2
 #
@@ -410,8 +411,10 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 # with a fixed gain. Now we can see why: the gain *is* fixed. At those couplings an error in the
 # state dies out, provided that the gain starts exactly right. But an error in the gain never dies
 # out. Our $M$ counts both kinds of error, so at those couplings it is zero, and not negative. Just
-# below $\phi = 2$, this zero becomes slightly positive or slightly negative, and that sign decides
-# the regime. This is why the borders of Fig. 5 need not approach those of a fixed gain.
+# below $\phi = 2$, the gain's error slowly grows or slowly fades, so $M$ is slightly positive or
+# slightly negative. The sign can differ between a typical orbit and the worst one, and those two
+# signs decide the regime. This is why the borders of Fig. 5 need not approach those of a fixed
+# gain.
 #
 # Beyond $\phi = 2$ the speed of learning is negative, and each step of the gain makes the present
 # miss larger. Take a network in which every node adapts, and recall the disturbance that chapter 2
@@ -423,8 +426,9 @@ check("At φ = 2 no coupling synchronizes.", ah.stable_ranges(osc, nu, phi=2) ==
 #
 # Since $h^2/W$ averages to $\nu$, this error grows at the rate $(\phi - 2)\,\nu$. For $\phi > 2$,
 # all the gains run away together. The miss stays $-h\ell$ only because every node gets the same
-# wrong push, which keeps the nodes in step. In our pair only the receiver is pushed, so the
-# argument does not apply. Exercise 4 tries $\phi > 2$ on the pair.
+# wrong push, which keeps the nodes in step. In our pair only the receiver is pushed. It leaves the
+# sender, so its miss becomes $-(\bar h + h\ell)$, and the argument does not apply. Exercise 4 tries
+# $\phi > 2$ on the pair.
 
 # %% tags=["hide-input"]
 shared_error = ah.msf(osc, 0, nus[-1], 3.0, seed=seed)
@@ -544,7 +548,8 @@ with controls.solution():
     phis, rates = np.array([1, 1.5, 0]), law_at.unit * np.array([0.01, 0.02, 0.005])
     alike = ah.msf(osc, law_at.xi_unit * np.array([[1.5], [2], [3]]), rates, phis, seed=seed).value
     print("M at three couplings (rows), for the three laws (columns):", alike.round(5), sep="\n")
-    print("All three have the same (2 − φ)ν, so they learn at nearly the same speed.")
+    print("Their M is nearly the same, because they have the same speed of learning, (2 − φ)ν,")
+    print("and all three memories span many turns. With a short memory, equal speed is not enough.")
     check(
         "The three slow laws with the same (2 − φ)ν have the same M, within 15%.",
         np.ptp(alike, axis=1) < 0.15 * np.abs(alike).max(axis=1),
@@ -628,9 +633,10 @@ as you would expect. With ν = 2 it is the other way round.
 By the boxed formula, a law with φ below 2 lowers a gain that is too high only if
 r × miss / q is positive on average. The means above show that at ν = 2 it is not.
 A gain that is too high usually makes σr larger in size than the receiver's signal,
-so r × miss is positive. But the push also disturbs v and w, and at some moments
-they make the receiver's signal the larger one. With a short memory q tends to be
-small at those moments, so after dividing by q they outweigh the rest.
+so r × miss is positive. But the push also disturbs v and w, which act back on u,
+so at some moments the receiver's signal is the larger, and r × miss is negative.
+With a short memory, dividing by q gives most weight to the moments just after the
+signal has been small. The negative moments tend to fall there.
 
 At ν = 2 and this coupling, a law with φ just below 2 therefore raises a gain that
 is already too high, while one with φ just above 2 lowers it.

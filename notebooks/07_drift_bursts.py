@@ -103,8 +103,8 @@ starts = above[np.diff(above, prepend=-np.inf) > lull]
 # [`bursts.py`](../adaptsync_helpers/bursts.py). The upper panel of the figure shows the whole run,
 # by its largest $E$ in every 100 time units or so. The panels (a) and (b) show the receiver's path
 # during two short stretches of the run. Stretch (a) is the 16 swings that lead up to the largest
-# error, and stretch (b) is 64 calm swings. The two bands mark where they lie, and are drawn much
-# too wide so that you can see them.
+# error, and stretch (b) is 64 calm swings. Two pink strips in the upper panel mark these stretches.
+# The strips are drawn much too wide, so that you can see them.
 
 # %% alt="The error over a long run, with rare spikes. As the largest grows, the receiver retraces one closed curve. Between bursts it covers the attractor." tags=["hide-input", "paper:figure4"]
 if len(starts):
@@ -156,8 +156,8 @@ plt.show()
 # Between bursts, in (b), the receiver wanders over the whole attractor. In the run-up to the
 # largest burst, in (a), its path (the thin pink line) stays on the broad orange band. That band is
 # the worst orbit, which here is the period-4 orbit of chapter 4 with $T = 23.4$. The lower left
-# panel shows the error meanwhile. It spikes once in each lap, and the spikes grow until one passes
-# the dotted threshold.
+# panel shows the error meanwhile. Among the low humps, a narrow spike stands out once in each lap.
+# These spikes grow until one passes the dotted threshold.
 #
 # The animation replays that burst. The sender happens to come close to the worst orbit, and follows
 # it for a few laps, during which the error is amplified. Once the sender has left the orbit, the
@@ -198,11 +198,12 @@ display(Image(gif.getvalue(), format="gif"))
 # %% [markdown]
 # One burst could be a coincidence, so let us look at all the bursts of four runs. For each burst,
 # we take the sender's last eight piercings of the section before it starts. We then ask which
-# periodic orbit of [chapter 4](04_periodic_orbits.ipynb) these piercings resemble most. A sender
-# exactly on a period-3 orbit would pierce at P, Q, R, P, Q, R, P, Q, or at the same sequence begun
-# at Q or R. We compare every such sequence with the sender's eight piercings, by adding up the
-# squared distances. The orbit with the smallest sum is the *nearest*. For comparison, we do the
-# same at evenly spaced moments, whatever the error is doing.
+# periodic orbit of [chapter 4](04_periodic_orbits.ipynb) these piercings resemble most. A period-3
+# orbit, for example, has three piercings, which we can call 1, 2 and 3. A sender exactly on it
+# would give 1, 2, 3, 1, 2, 3, 1, 2, or the same sequence begun at 2 or 3. We compare every such
+# sequence with the sender's eight piercings, by adding up the squared distances. The orbit with the
+# smallest sum is the *nearest*. For comparison, we do the same at evenly spaced moments, whatever
+# the error is doing.
 
 
 # %% alt="For each periodic orbit, how often it is the nearest to the sender. Before bursts it is nearly always the one with positive M." tags=["hide-input"]
@@ -250,7 +251,7 @@ ax.set(ylabel="share of cases", title="Which orbit is nearest to the sender?")
 fig.legend(loc="outside lower center", ncols=2)
 plt.show()
 check(
-    "Over 90% of bursts follow the worst orbit, which has period 4.",
+    "Before over 90% of bursts, the nearest orbit is the worst one, which has period 4.",
     lambda: np.mean(np.equal(before_bursts, exponents.worst)) > 0.9 and worst_orbit.piercings == 4,
     needs="a burst",
     show=True,
@@ -273,9 +274,9 @@ check(
 # $t_* = \frac1M \ln\frac{0.1}{C\delta}$. But the sender leaves the orbit at that orbit's rate
 # $\lambda$, which here is about 0.05. If it arrives at the distance $d$, it has left once
 # $d\,e^{\lambda t}$ is about 1. To stay for the time $t_*$, it therefore needs
-# $d < e^{-\lambda t_*}$. The sender's piercings lie along a thin curve, so the share of them that
-# land this close is proportional to $e^{-\lambda t_*} = (C\delta/0.1)^{\lambda/M}$. Each such
-# landing starts a burst, and so
+# $d < e^{-\lambda t_*}$. The sender's piercings lie along a curve, so the share that land within a
+# small distance of the orbit is proportional to that distance, here $e^{-\lambda t_*}$. Putting in
+# $t_*$ gives $(C\delta/0.1)^{\lambda/M}$. Each such landing starts a burst, and so
 #
 # $$\text{bursts per unit time} \propto \delta^{\lambda/M} .$$
 #
@@ -399,8 +400,9 @@ long_runs = many_runs(24, drift_point, drift=drift)
 large_bursts = [ah.find_bursts(each, 0.5, lull) for each in long_runs]
 
 # %% [markdown]
-# From these runs we pick the first that has an early large burst and recovers. The upper panel
-# shows how that run begins. The lower panel shows the stable point, under the same drift.
+# From these runs we pick the first with an early large burst that soon ends. (Some last far longer,
+# as the next section shows.) The upper panel shows how that run begins. The lower panel shows the
+# stable point, under the same drift.
 
 # %% alt="The error under drift at two points. At the bubbling point a large burst stands far above the regular ripple, and at the stable point there is only the ripple." tags=["hide-input", "paper:figure6"]
 early = long_runs[0].t <= 20 * period
@@ -436,8 +438,9 @@ check("On a steady link, the error at that point dies out.", steady_run.error[-1
 # amplifies an error, but it does not damp it either. So during a long visit to it, the error that
 # the lag feeds in can keep piling up.
 #
-# At the point of Fig. 6 on a steady link, nothing would feed the error. It would die out, because
-# the typical $M$ there is negative. So drift alone can set off bursts, with no mismatch at all.
+# These oscillators are identical, so on a steady link their error would die out, because the
+# typical $M$ is negative. The bursts that we have just seen must therefore come from the drift
+# alone.
 #
 # **Predict first.** The sliders below start at the point of Fig. 6, and the dotted line is
 # $E = 0.5$. The title gives the usual error, which is the median of the curve, and also the largest
@@ -568,8 +571,8 @@ else:
 # $$\sigma = p/q, \qquad \dot p = ru - \nu p, \qquad \dot q = r^2 - \nu q .$$
 #
 # The sum $q$ depends only on the received signal, while $p$ is a fading sum of $ru$. So if $u$ has
-# been ten times too small for a while, $p$ is too, and the law finds that a gain ten times too
-# small is an excellent fit.
+# been a tenth of its proper size for a while, then $p$ is also a tenth of its proper size, and the
+# law chooses a tenth of the ideal gain.
 #
 # **The faint signal and the low gain have no preferred size.** Putting in $\sigma = p/q$ gives
 # $\dot u = -v - \gamma u + (\gamma r/q)\,p$. Both $r$ and $q$ depend only on what is received, so
@@ -628,11 +631,12 @@ check("Low gains are captured more often at the point of Fig. 6.", trapped[1] > 
 plots.table(["point", "growth rate Λ of a faint receiver", "runs captured"], rows)
 
 # %% [markdown]
-# The two methods agree. At the stable point, where $\nu = 0.3$, a faint receiver grows back. At the
-# point of Fig. 6, where $\nu = 1$, it tends to fade, so a burst that takes the gain low enough can
-# leave it there. The real receiver does not fade to nothing, because its $\dot u$ still contains
-# the small term $-w \approx -b/c$ that we dropped. That term does not shrink with $u$, $v$ and $p$,
-# so it sets a floor under them.
+# The two methods agree: no run is captured where $\Lambda$ is positive, and most runs are where it
+# is negative. At the stable point, where $\nu = 0.3$, a faint receiver grows back. At the point of
+# Fig. 6, where $\nu = 1$, it tends to fade, so a burst that takes the gain low enough can leave it
+# there. The real receiver does not fade to nothing, because its $\dot u$ still contains the small
+# term $-w \approx -b/c$ that we dropped. That term does not shrink with $u$, $v$ and $p$, so it
+# sets a floor under them.
 #
 # Is the receiver lost for good? Not always, since some of the dark bars above do end. $\Lambda$ is
 # only an average, and a small one, so a favourable stretch of the sender's signal can lift the

@@ -82,10 +82,14 @@ osc
 # state where all the rates are zero, can cause bubbling in the same way if the motion comes close
 # to it. `ah.invariant_sets` returns both kinds, and we will call them all orbits. At an
 # equilibrium, chapter 3's matrix $J$ is constant, so $M$ is the largest real part of its
-# eigenvalues. Our circuit has an equilibrium at the origin, where $h$ and $W$ are both zero, so
-# that $h/W$ in $J$ is undefined. But while the sender sits there, $\sigma r$ is zero whatever the
-# gain is. So a wrong gain causes no push, and cannot separate the pair. We therefore count only the
-# state's error, and keep the block $DF - \xi\,\Gamma\,DH$.
+# eigenvalues.
+#
+# Our circuit has three equilibria, where $y = z = 0$ and $x = 2\tanh x$. One is the origin, and the
+# other two are at $x \approx \pm 1.9$. At the origin, $h$ and $W$ are both zero, so that $h/W$ in
+# $J$ is undefined. But while the sender sits there, $\sigma r$ is zero whatever the gain is. So a
+# wrong gain causes no push, and cannot separate the pair. We therefore drop the row and the column
+# of $J$ that belong to the gain's error, and take $M$ from the remaining block,
+# $DF - \xi\,\Gamma\,DH$.
 #
 # As in chapter 4, the period of an orbit counts its piercings of a section. The package chooses the
 # section for you. Here it takes the plane $z = 0$, crossed with $z$ falling. Since $\dot y = z$,
@@ -128,9 +132,8 @@ check("There are four periodic orbits and one equilibrium.", len(orbits) == 5)
 # With the equilibrium at the origin, we have five orbits in all.
 #
 # With $z$ hidden, the two equilibria that the open circles mark seem to lie on the attractor too,
-# but the printed distances, which include $z$, show a gap around them. In a longer run that gap
-# stays open, whereas the motion comes ever closer to the origin. So the package leaves these two
-# out.
+# but in three dimensions the motion keeps its distance from them, even in far longer runs. They lie
+# outside the attractor, so the package leaves them out.
 #
 # ## Which couplings work?
 #

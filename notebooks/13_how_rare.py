@@ -475,7 +475,6 @@ controls.explore(
 )
 
 # %% tags=["hide-input"]
-
 map_worst = ah.msf(osc, map_gammas, law=law_at(map_nus), orbits=ah.invariant_sets(osc)).value
 widths = np.gradient(map_gammas, axis=1) * np.gradient(map_nus, axis=0)  # each point's area
 

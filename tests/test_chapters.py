@@ -46,11 +46,11 @@ KNOWN_VERDICTS = {
     # worst one, so a stable range is always of high quality, and nothing bubbles or bursts.
     ("04", PERIODIC): {"1, 1, 2 and 3 orbits": FAILS, "ν = 2, no coupling up to": FAILS},
     ("05", PERIODIC): {"Most points that synchronize also bubble": FAILS},
-    ("07", PERIODIC): {"bursts follow the worst orbit": SKIPPED, "Capture does happen": FAILS},
+    ("07", PERIODIC): {"the nearest orbit is the worst one": SKIPPED, "Capture does happen": FAILS},
     # That λ₀ = ν follows from the equation of the fading sum, and Eq. 16 holds for any oscillator.
     ("06", PERIODIC): {"λ₀ equals ν": HOLDS, "parabola follows": HOLDS, "S-curve follows": HOLDS},
     # The power ratio has the paper's master equation, but its gain recovers from a collapse.
-    ("07", LAWS[0]): {"bursts follow the worst orbit": HOLDS, "Capture does happen": FAILS},
+    ("07", LAWS[0]): {"the nearest orbit is the worst one": HOLDS, "Capture does happen": FAILS},
 }
 NOT_CONFIRMED = {
     "$s_t$ without adaptation": "not reproduced",
