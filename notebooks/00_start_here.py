@@ -250,16 +250,17 @@ plt.show()
 #
 # The answer depends on what the sender is doing. Started at exactly the right point, the sender
 # would repeat itself for ever. We call such a solution a *loop*, and chapter 4 calls it a periodic
-# orbit. There are many loops, but the sender only ever follows one for a few swings, and then
-# leaves it. Whether the receiver keeps up with it meanwhile is a separate question. The disturbance
+# orbit. There are many loops, but the slightest offset from any of them grows, so in practice the
+# sender never stays on one. It passes close to a loop, follows it for a while, and moves on to
+# another. Whether the receiver keeps up with it meanwhile is a separate question. The disturbance
 # may shrink while the sender follows one loop, and grow while it follows another.
 #
 # - In the **stable** regime (blue), the disturbance shrinks near every loop. So $E$ stays at a low
 #   level, in proportion to the mismatch. At A it is too small to see.
 # - In the **bubbling** regime (orange), the disturbance shrinks on average over time, but it grows
 #   while the sender is near certain loops. The mismatch keeps the gap from ever closing completely.
-#   So when the sender stays near one of those loops for long enough, that small gap grows into a
-#   burst.
+#   One long visit to such a loop, or several in quick succession, can then build that small gap up
+#   into a burst.
 # - In the **unstable** regime (grey), the disturbance grows on average. The pair is apart most of
 #   the time, as at C, and comes together only briefly.
 #
@@ -334,9 +335,10 @@ controls.explore(
 #
 # **The folded cell under the settings.** The numbers in the settings suit the Rössler oscillator.
 # Another oscillator may swing ten times as fast, or need a much stronger coupling, and another law
-# may need a different rate. So if you change either, a folded cell just below the settings replaces
-# `gamma`, `nu` and the times with values that suit your choice. It prints the new values, since the
-# settings cell still shows the old ones. It never changes a number that you have edited yourself.
+# may need a different rate. So if you change `osc` or `law`, a folded cell just below the settings
+# replaces `gamma`, `nu`, `duration` and `interval` with values that suit your choice. It prints the
+# new values, since the settings cell still shows the old ones. It never changes a number that you
+# have edited yourself.
 #
 # That cell also defines three scale factors, which some solutions to exercises use: `edits.tempo`,
 # `law_at.unit` and `law_at.xi_unit`. With the original settings all three are 1, so you can ignore

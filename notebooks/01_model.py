@@ -108,10 +108,10 @@ plt.show()
 #
 # $$A(t) = 1 + 0.2 \sin(2\pi t/1000). \tag{23}$$
 #
-# Unless we give it a law, the function `ah.simulate` holds the gain at the value that would be
-# ideal without the drift, which here is 1. Its argument `displacement` says how far from the sender
-# the receiver starts, as a share of each variable's standard deviation. If you leave it out, that
-# share is $10^{-8}$.
+# Without a law, the function `ah.simulate` keeps the gain fixed. It uses the ideal gain of the
+# steady link, here $\sigma = 1$. The argument `displacement=0.001` starts each of the receiver's
+# variables about 0.001 standard deviations away from the sender's. If you leave it out, that number
+# is $10^{-8}$.
 
 # %%
 pair = ah.Network.pair()  # one sender and one receiver
@@ -471,9 +471,11 @@ with controls.solution():  # this folds the output away
     )
 
 # %% [markdown]
-# **2. Edit.** Replace the slow drift with a sudden change, in which the link's strength drops from 1
-# to 0.7 at $t = 300$. The argument `drift=` accepts any function that takes an array of times and
-# returns the strengths. Plot the gain and the error. Does the receiver recover?
+# **2. Edit.** Replace the slow drift with a sudden change, in which the link's strength drops from
+# 1 to 0.7 at $t = 300$. The argument `drift=` accepts any function that takes an array of times and
+# returns the strengths. Plot the gain and the error. If you leave out `interval`, the records are
+# much closer together, and you can see $E$ rise and fall within each turn. Does the receiver
+# recover?
 
 # %% tags=["solution"]
 # Solution
@@ -518,9 +520,10 @@ with controls.solution():
 # $$\dot\sigma = -\frac{1}{2q}\,\frac{\partial}{\partial\sigma}(\sigma r - h)^2 .$$
 #
 # This is gradient descent: the gain always moves in the direction that reduces the present squared
-# miss. Dividing by $q$, the fading sum of $r^2$, makes it learn equally fast on a weak link and on
-# a strong one. With this particular factor in front, gradient descent is known in signal processing
-# as recursive least squares with forgetting.
+# miss. If $h$ is the sender's signal, then $h = r/A$, so $\dot\sigma = -(r^2/q)(\sigma - 1/A)$.
+# Both $r^2$ and $q$ scale as $A^2$, so the gain's error fades equally fast on a weak link and on a
+# strong one. With the factor $1/(2q)$ in front, gradient descent is known in signal processing as
+# recursive least squares with forgetting.
 #
 # </details>
 

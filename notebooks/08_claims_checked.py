@@ -111,12 +111,12 @@ def typical_ratios(nu, phi, seeds):
 # Its central claim is that one function, $M(\xi)$, predicts what small errors do on any network. We
 # test this on a ring of six nodes, with $\gamma = 3.5$ and $\nu = 0.3$. A transverse mode of this
 # ring is a sine wave that fits $m = 1$, 2 or 3 times round it, and has $\alpha = \cos(2\pi m/6)$.
-# The first two come in pairs, as a sine and a cosine, so the five transverse modes share the three
-# values $\xi = 1.75$, 5.25 and 7. The last two values have $M > 0$, so the ring comes apart. We
-# split a simulated error into these modes, as in chapter 2. We confirm the claim if the modes at
-# $\xi = 5.25$ and 7 grow at their own rates $M(\xi)$, to within four standard errors. (The modes at
-# $\xi = 1.75$ fade, and are soon lost in round-off. The last test of this chapter checks modes that
-# fade.)
+# There are two modes with $m = 1$ (a sine and a cosine), two with $m = 2$ and one with $m = 3$.
+# Their effective couplings are $\xi = 1.75$, 5.25 and 7. At 5.25 and 7 we have $M > 0$, so the ring
+# comes apart. We split a simulated error into these modes, as in chapter 2. We confirm the claim if
+# the modes at $\xi = 5.25$ and 7 grow at their own rates $M(\xi)$, to within four standard errors.
+# (The modes at $\xi = 1.75$ fade, and are soon lost in round-off. The last test of this chapter
+# checks modes that fade.)
 
 # %% tags=["hide-input"]
 seeds = range(seed, seed + 4)
@@ -301,8 +301,8 @@ results()
 # Why is our $s_t$ without adaptation above 30, when the paper's is 23.5? The last row offers one
 # explanation. As $\nu \to 0$, our $s_t$ does not rise to its value without adaptation, for the
 # reason given in exercise 5 of [chapter 3](03_master_stability.ipynb). It ends close to the paper's
-# number instead. If a very small $\nu$ stood in for no adaptation in the paper's calculation, that
-# would account for most of the difference.
+# number instead. If the authors imitated a fixed gain by using a very small $\nu$, that would
+# account for most of the difference.
 #
 # Another explanation is the noise of a short run. The lower end $\xi^-$ is a small number, so a
 # slight error in it changes the ratio a great deal. Each dot in the figure is an estimate of $s_t$
@@ -381,18 +381,19 @@ claim(
 results()
 
 # %% [markdown]
-# The paper also says that simulations agree well with the map. We repeat its experiment at 500
-# random points, as in [chapter 5](05_bubbling_map.ipynb). As there, marginal points count as
-# disagreements. We now use longer runs near a border, which leaves fewer marginal points, so the
-# agreement is a little higher. Many of the 500 points are plainly unstable and easy to get right,
-# so we set two conditions. We confirm the claim if simulation and theory agree at 85% or more of
-# all the points, and also at 80% or more of those that theory calls stable. If only the first
-# condition holds, the claim is refined.
+# The paper also says that simulations agree well with the map, apart from a few points that bubble
+# inside the stable region. We repeat its experiment at 500 random points, as in
+# [chapter 5](05_bubbling_map.ipynb). As there, marginal points count as disagreements. We now use
+# longer runs near a border, which leaves fewer marginal points, so the agreement is a little
+# higher. Many of the 500 points are plainly unstable and easy to get right, so we set two
+# conditions. We confirm the claim if simulation and theory agree at 85% or more of all the points,
+# and also at 80% or more of those that theory calls stable. If only the first condition holds, the
+# claim is refined.
 #
 # The same points test two more claims. The paper calls the bubbling region substantial, which we
-# take to mean over a quarter of the area that synchronizes. It also says that adding orbits of
-# periods above 4 does not change the map. A further orbit can only turn a stable point into a
-# bubbling one. So we add the orbits of periods 5 and 6, and confirm this claim if all the stable
+# take to mean over a quarter of the area that synchronizes. It also says that adding the orbits of
+# period 5 changed nothing at a sample of points. A further orbit can only turn a stable point into
+# a bubbling one. So we add the orbits of periods 5 and 6, and confirm this claim if all the stable
 # points stay stable.
 
 # %% tags=["hide-input"]
@@ -450,10 +451,10 @@ results()
 # for every $\nu$, so that the rate is always zero. We check that identity in a run.
 #
 # The second claim is that at $\phi = 2$ the synchronizing range is the same as without adaptation.
-# So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well.
-# Wherever a fixed gain has $M < 0$, the claim needs $M < 0$ too. Chapter 6 predicts $M = 0$
-# instead: an error in the state dies out if the gain is right, but an error in the gain stays. If
-# we find that, we call the claim refined.
+# So wherever a fixed gain has $M > 0$, the law with $\phi = 2$ should have $M > 0$ as well. And
+# wherever a fixed gain has $M < 0$, the law with $\phi = 2$ should have $M < 0$. Chapter 6 predicts
+# that this law has $M = 0$ there instead: an error in the state dies out if the gain is right, but
+# an error in the gain stays. If we find that, we call the claim refined.
 
 # %% tags=["hide-input"]
 shifts = [

@@ -296,8 +296,8 @@ controls.explore(
 # %% [markdown]
 # At about $\gamma = 3.7$, the weakest mode becomes stable. By then the strongest is unstable, and
 # the network comes apart. No choice of $\gamma$ will do. Nor will another $\nu$, since chapter 5's
-# plot of $s_p$ against $\nu$ never rises above 10, and our spread is 13. So we must change the
-# network.
+# plot of $s_p$ against $\nu$ never rises above 10, and our spread is 13. So if we keep this
+# oscillator and its law, we must change the network.
 #
 # ## Which nodes are to blame?
 #
@@ -340,10 +340,11 @@ check(
 # little to pull them together. The entries are largest at nodes 4, 5, 6, 10 and 16, in dark green.
 # These five reach the rest of the club only through node 0, and they are the most to blame.
 #
-# This suggests a cure. A mode feels the coupling only where linked nodes disagree, so a link
-# between two nodes that disagree strongly will raise its $\xi$. We link the node with the highest
-# entry to the node with the lowest, find the weakest mode of the new network, and repeat. Each new
-# link gets the mean strength of the existing links, which here is 1.
+# This suggests a cure. A mode feels the coupling only along links whose two ends have different
+# entries. So a new link between two nodes with very different entries will raise the mode's $\xi$.
+# We link the node with the highest entry to the node with the lowest, find the weakest mode of the
+# new network, and repeat. Each new link gets the mean strength of the existing links, which here is
+# 1.
 
 # %%
 mended = net
@@ -479,10 +480,10 @@ check("The rate chosen is 0.2.", best is not None and chosen == 0.2)
 #
 # $$\gamma\,\Gamma\sum_j A_{ij}(h_j - h_i) = \gamma\,\Gamma\,(r_i - k_i h_i).$$
 #
-# Here each link compares its own two ends, so the node never needs to know $k_i$. (Our nodes hear
-# only the sum $r_i$, so they could not do this.) With the ideal gain, our push is
-# $\gamma\,\Gamma\,(r_i/k_i - h_i)$. The diffusive push is $k_i$ times as large, so the president,
-# with 17 links, is coupled 17 times as strongly as a member with one.
+# The left-hand form is how it is built: each link measures $h_j - h_i$ separately, so nobody needs
+# to know $k_i$. Our nodes hear only the sum $r_i$, so they would need $k_i$ to do the same. With
+# the ideal gain, our push is $\gamma\,\Gamma\,(r_i/k_i - h_i)$. The diffusive push is $k_i$ times
+# as large, so the president, with 17 links, is coupled 17 times as strongly as a member with one.
 #
 # The modes change too. The diffusive push is $-\gamma\,\Gamma\sum_j L_{ij}h_j$, where the matrix
 # $L$ has the totals $k_i$ on its diagonal and $-A_{ij}$ elsewhere. It is called the **Laplacian**,
@@ -536,9 +537,9 @@ else:
 # %% [markdown]
 # The club's Laplacian has eigenvalues from 0.469 to 18.1, so its spread is about 39. That is more
 # than 33, so the modes reach just into the grey at both ends. The smallest eigenvalue is small
-# because of the two factions, as before. What is new is the largest, because a hub with $k$ links
-# gives the Laplacian an eigenvalue of about $k + 1$ (exercise 3). In the upper left panel, the two
-# rightmost lines are the modes of the two hubs.
+# because of the two factions, as before. The difference from the case with gains lies in the
+# largest eigenvalue. A hub with $k$ links gives the Laplacian an eigenvalue of about $k + 1$
+# (exercise 3). In the upper left panel, the two rightmost lines are the modes of the two hubs.
 #
 # This is the plainest reason to want a gain. Dividing by $k$ makes a hub feel the same coupling as
 # any other node, so that $1 - \alpha$ is never more than 2, however large the hubs are. A node that
@@ -567,8 +568,8 @@ else:
 # effect, with no change to the wiring. The second is a bottleneck, a place where few links join one
 # group of nodes to the rest. The club has one between its factions, and another at node 0, behind
 # which lie the five dark green nodes. A bottleneck lowers the weakest mode's $\xi$ under either
-# coupling. New links help most if they bypass it, by joining the nodes with the highest and the
-# lowest entries in that mode.
+# coupling. A good rule of thumb is to bypass it with new links, by joining the nodes with the
+# highest and the lowest entries in that mode.
 #
 # The verdict has three limits. First, the margin is only about 1.1, so $\gamma$ must be set to
 # within about 10%. Second, drift can still cause bursts near the edge of the stable range, as
@@ -676,8 +677,8 @@ with controls.solution():
             f"{basins[-1].low:.2f} and {basins[-1].high:.2f}."
         )
     print("With the chapter's settings, a slow gain does as well as a fixed one in these runs.")
-    print("With the fastest gain some runs fail, though small errors still die out. While apart,")
-    print("a node learns little about its k from what it hears, and its gain strays far from 1/k.")
+    print("With the fastest gain some runs fail, though small errors still die out. While the")
+    print("nodes are out of step, r is no longer k times h, so a fast gain strays far from 1/k.")
     print("Some of those runs would synchronize later. So a fast gain at least delays synchrony,")
     print("and it would take much longer runs to show whether it also shrinks the basin.")
     check("Small errors die out under all three laws.", np.array(largest_ms) < 0)

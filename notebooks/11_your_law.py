@@ -109,10 +109,10 @@ check(f"By t = {end:g} the input to the oscillator is below 0.001.", np.abs(inpu
 # The miss dies away as the law forgets its starting values. (If you try a slower law, lengthen the
 # run.) A miss of zero means that $\sigma = h/r = 1/2$, which is the right gain.
 #
-# This test asks two things of a law. There must be values of its states at which the input is zero,
-# or the receiver would always be pushed off the sender's orbit. The law must also reach those
-# values from a wrong start. That is chapter 2's condition that an error shared by all the gains
-# must die out.
+# This test asks two things of a law. At the right gain, the law must keep its input at zero, or the
+# receiver would always be pushed off the sender's orbit. The law must also find that gain from a
+# wrong start. (If all the gains of a network are wrong by the same share, each node is in just this
+# situation. Chapter 2 required such an error to die out.)
 #
 # ## Test 2: small errors
 #
@@ -240,10 +240,9 @@ check("Our law is never captured.", not fates.captured[0].any())
 # start the receiver in step with its sender, but with a tenth of the right gain. Will the gain
 # climb back to 1?
 #
-# To start the gain at 0.1, the package must alter the law's states. Our function does not return
-# $\sigma$, so the package reads it off as the factor of $r$ in the input. Our $\sigma$ is the
-# square root of `sent / received`, so the package makes `received` a hundred times too large. For
-# the paper's law, it starts $p$ ten times too small.
+# The gain is not one of the law's states, so the package rescales a state until the gain is 0.1.
+# For our law, it makes `received` a hundred times too large. For the paper's law, it starts $p$ ten
+# times too small.
 
 # %%
 knock = {"gain": 0.1, "duration": duration / 10, "interval": duration / 2500}
@@ -269,9 +268,8 @@ check("Under the paper's law some gains stay down.", not back[1].all())
 
 # %% [markdown]
 # Each curve is one run. Under our law, every gain climbs back to 1. The paper's gains rise faster
-# at first, because our law needs a few more time units to forget its huge `received`. But many of
-# the paper's gains then collapse, and end near zero. Some turn negative on the way, because
-# $\langle rh\rangle_\nu$ is negative while the receiver swings against the sender.
+# at first, but many of them then collapse, and end near zero. Some turn negative on the way,
+# because $\langle rh\rangle_\nu$ is negative while the receiver swings against the sender.
 #
 # Chapter 7 explained why a collapsed gain stays small. With a small gain the miss $\sigma r - h$ is
 # close to $-h$, which acts like friction, so the receiver's signal becomes faint. The law then fits

@@ -10,8 +10,8 @@
 # tracker must meet three rules, without being retuned between them:
 #
 # 1. Under the drift, its peak must be at most a fifth of its rival's.
-# 2. If we add a 1% mismatch or a little noise to the drift, its peak must be no higher than its
-#    rival's.
+# 2. If the receiver also has a 1% mismatch, or gets small random kicks (noise), its peak must be no
+#    higher than its rival's.
 # 3. It must not bubble.
 #
 # You will see it meet all three, and you will also see the conditions under which it loses. None of
@@ -33,8 +33,10 @@
 #
 # $$e = \frac{(\sigma r)^2 - h^2}{P}, \qquad \dot P = (\sigma r)^2 + h^2 - \nu P .$$
 #
-# We call $e$ the *excess*. It is positive when the gain is too high, and negative when it is too
-# low. The simplest law would lower $\ln\sigma$ at a rate proportional to the excess:
+# We call $e$ the *excess*. If $h$ is the sender's signal, the excess is positive when the gain is
+# too high, and negative when it is too low. It measures the gain's *relative* error, so we let it
+# change $\ln\sigma$, which also keeps $\sigma$ positive. The simplest law lowers $\ln\sigma$ at a
+# rate proportional to the excess, with a constant that we write as $2 - \phi$:
 #
 # $$\frac{d}{dt}\ln\sigma = -(2 - \phi)\,e .$$
 #
@@ -48,9 +50,8 @@
 #
 # This law therefore still lags. On a link of strength $A$, the ideal gain is $1/A$, and $\ln\sigma$
 # has to keep moving at the speed $-d\ln A/dt$. It can do that only if the excess is proportional to
-# this speed. Near synchrony, the excess is in turn proportional to the gain's error, because that
-# error is what makes $\sigma r$ differ from $h$. So the gain's error is proportional to the first
-# derivative of $\ln A$.
+# this speed. Averaged over a few turns, the excess is in turn proportional to the gain's error. So
+# the gain's error is proportional to the first derivative of $\ln A$.
 #
 # **Step 2: learn the gain's trend.** We add a state $d_1$, the *trend*, which is the law's estimate
 # of how fast $\ln\sigma$ must change. If the gain is persistently too high, the law lowers this
@@ -68,9 +69,10 @@
 # $$\frac{d}{dt}\ln\sigma = d_1 - (2 - \phi)\,e, \qquad \dot d_1 = d_2 - \kappa\,e, \qquad \dot d_2 = -\mu\,e .$$
 #
 # The parameter $\mu$ sets how quickly the bend is learnt. (These two learning rates are unrelated
-# to the $\kappa$ and $\mu$ of earlier chapters.) The gain's error is now proportional to the third
-# derivative of $\ln A$, which is tiny if the drift is slow. The size of this error is now set by
-# $\mu$, and no longer by $\kappa$.
+# to the $\kappa$ and $\mu$ of earlier chapters.) The bend now supplies the change of the trend, so
+# an excess is needed only to change the bend. The gain's error is then proportional to the third
+# derivative of $\ln A$, which is tiny if the drift is slow. Its size is set by $\mu$, and $\kappa$
+# is needed only to stop the trend and the bend from oscillating.
 #
 # **Step 4: forget what is misleading.** Far from synchrony, the excess says little about the link.
 # So we let the trend and the bend decay at the rate $(\sigma r - h)^2/P$, which is large only when
@@ -336,11 +338,11 @@ check("The power tracker wins with a 1% mismatch.", mismatched < 1)
 #
 # ## Other conditions
 #
-# No entrant was tuned for the five conditions below. The first two add a smaller mismatch or
-# stronger noise to the same drift. The other three change the drift itself. In the row "two waves",
-# the link swings by 10% with the period 314, and at the same time by 25% with the period 1,696. To
-# save time these runs last for 4,000 time units in place of 10,000, which makes their peaks a
-# little lower.
+# No entrant was tuned for the five conditions below. The first two keep the same drift, but give
+# the receiver a smaller mismatch or stronger noise. The other three change the drift itself. In the
+# row "two waves", the link swings by 10% with the period 314, and at the same time by 25% with the
+# period 1,696. To save time these runs last for 4,000 time units in place of 10,000, which makes
+# their peaks a little lower.
 
 # %% tags=["hide-input"]
 others = {
@@ -416,12 +418,12 @@ controls.explore(draw, period=controls.slider("period of the drift", 100, 2000, 
 # So far the receiver has started in synchrony, with the right gain. Now we give it one of three
 # shocks. In the first, it starts on the drifting link with a tenth of the right gain. In the
 # second, a steady link suddenly falls to a tenth of its strength at $t = 200$, and stays there. In
-# the third, a steady link fades smoothly to a hundredth over about 50 time units, and comes back in
-# the same way. All three shocks cause a large error, so we no longer score the peak. We ask only
-# whether the receiver recovers.
+# the third, a steady link fades smoothly from about $t = 150$, reaches a hundredth at $t = 200$,
+# and is back by about $t = 250$. All three shocks cause a large error, so we no longer score the
+# peak. We ask only whether the receiver recovers.
 #
-# A run has *failed* if it diverges, or if $E$ still passes 1 near $t = 1000$. The table counts the
-# failures.
+# Each run lasts for 1,100 time units. It has *failed* if it diverges, or if $E$ exceeds 1 in its
+# last 150. The table counts the failures.
 
 # %% tags=["hide-input"]
 shocks = {

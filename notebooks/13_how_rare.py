@@ -103,11 +103,11 @@ check("The error grows in fewer than one stride in ten.", 0 < np.mean(exponents 
 #
 # $$\text{bursts per unit time} \propto \delta^{\theta} .$$
 #
-# This is the power law of chapter 7. There we counted only the climbs that come from one long visit
-# to the worst orbit, and found the exponent $\lambda/M$, from that orbit's own $\lambda$ and $M$.
-# But the error can also climb in stages, through several shorter visits in quick succession. Such
-# climbs can only add bursts. They may make the rate fall more slowly as $\delta$ shrinks, but never
-# faster, so $\theta \le \lambda/M$.
+# This is the power law of chapter 7. There our formula allowed only for climbs that come from one
+# long visit to the worst orbit, and found the exponent $\lambda/M$, from that orbit's own $\lambda$
+# and $M$. But the error can also climb in stages, through several shorter visits in quick
+# succession. Such climbs can only add bursts. They may make the rate fall more slowly as $\delta$
+# shrinks, but never faster, so $\theta \le \lambda/M$.
 #
 # The function `ah.tail_exponent` measures $\theta$ from all the climbs. It integrates the master
 # equation, and scales the error back up whenever it falls below a fixed size, which acts as the
@@ -169,23 +169,23 @@ def plain_sampler(up, top, steps, per_rung, rng, split=True):
 
 
 # %% [markdown]
-# We run the ladder twice. With `split=False` we have plain walkers, which are never copied, and
-# otherwise we have the weighted ensemble. The figure shows the share of the time that is spent on
-# each rung.
+# We run the ladder twice. The default, `split=True`, gives the weighted ensemble. With
+# `split=False` the walkers are never copied, and we call them *unsplit* walkers. The figure shows
+# the share of the time that is spent on each rung.
 
 # %%
 up, top, rng = 0.25, 20, np.random.default_rng(seed)
 waited_rate, waited_shares = plain_sampler(up, top, 2000, 100, rng, split=False)
 sampled_rate, sampled_shares = plain_sampler(up, top, 2000, 100, rng)
 
-# %% alt="The share of time on each rung falls along a straight line on a logarithmic axis. Plain walkers follow it about two thirds of the way, and the weighted ensemble follows it to the top." tags=["hide-input"]
+# %% alt="The share of time on each rung falls along a straight line on a logarithmic axis. Unsplit walkers follow it about two thirds of the way, and the weighted ensemble follows it to the top." tags=["hide-input"]
 ladder = np.arange(top)
 visits = (((1 - up) / up) ** (top - ladder) - 1) / (1 - 2 * up)  # from one burst to the next
 fig, ax = plt.subplots(figsize=(8, 3.2))
 ax.plot(ladder, visits / visits.sum(), color="0.6", label="exact")
 for shares, style, label in (
     (sampled_shares, {"marker": "o", "color": "C6"}, "weighted ensemble"),
-    (waited_shares, {"marker": "s", "color": "k", "mfc": "none", "ms": 9}, "plain walkers"),
+    (waited_shares, {"marker": "s", "color": "k", "mfc": "none", "ms": 9}, "unsplit walkers"),
 ):
     ax.plot(ladder[shares > 0], shares[shares > 0], linestyle="", label=label, **style)
 plots.log_scale(ax, "y")
@@ -193,7 +193,7 @@ ax.set(xlabel="rung", ylabel="share of the time", xlim=(-0.5, top), xticks=ladde
 ax.set_title("Two ways to spend the same number of steps")
 fig.legend(loc="outside right upper")
 plt.show()
-check("The plain walkers never reach the top.", waited_rate == 0)
+check("The unsplit walkers never reach the top.", waited_rate == 0)
 check(
     f"The weighted ensemble finds {sampled_rate:.2g} bursts per step, within 20% of the exact "
     f"{1 / visits.sum():.2g}.",
@@ -202,9 +202,9 @@ check(
 )
 
 # %% [markdown]
-# Each run took about four million steps, counting all its walkers. The plain walkers never reached
-# the top, and so tell us only that bursts are rare. The weighted ensemble measured a rate of one in
-# ten billion.
+# Each run took about four million steps, counting all its walkers. The unsplit walkers never
+# reached the top, and so tell us only that bursts are rare. The weighted ensemble measured a rate
+# of one in ten billion.
 #
 # ### What chaos adds
 #
@@ -220,15 +220,16 @@ check(
 # change the very rate that we want to measure.
 #
 # **A forecast.** A tiny kick takes many swings to grow, and until then all the copies of a walker
-# behave alike. A high climb is made of several spurts, and a kick needs about the length of one
-# spurt to grow. Copies made at the end of a spurt would all fall back together. So we make the
-# copies just *before* a spurt. They go up together, but have separated by its end, so that each has
-# its own chance of a further spurt. To find out which walkers are about to climb, we run each one
-# ahead on trial, for about as long as a kick takes to grow. The height that its error reaches gives
-# the walker's *forecast rung*. We then discard the trial. We split and thin as on the ladder, but
-# by forecast rung instead of present rung. A walker that is about to climb has few companions on
-# its forecast rung, so it is copied many times before it climbs. A poor forecast wastes work, but
-# the weights keep the answer right.
+# behave alike. A high climb is made of several *spurts* of growth, each of which lasts about as
+# long as that. After a spurt the error usually falls. Copies made then would still be alike, so
+# they would all fall together. We therefore make the copies just *before* a spurt. Their errors
+# rise together while their kicks grow. By the end of the spurt their senders are on different
+# paths, so each copy has its own chance of another. To find out which walkers are about to climb,
+# we run each one ahead on trial, for about as long as a kick takes to grow. The height that its
+# error reaches gives the walker's *forecast rung*. We then discard the trial. We split and thin as
+# on the ladder, but by forecast rung instead of present rung. A walker that is about to climb has
+# few companions on its forecast rung, so it is copied many times before it climbs. A poor forecast
+# wastes work, but the weights keep the answer right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts
@@ -350,9 +351,10 @@ check(
 #
 # The same 20 peaks give us $\theta$. Their heights above the base, $\ln(\text{peak}/\text{base})$,
 # have an exponential distribution, whose mean is $1/\theta$. So we estimate $\theta$ as 1 over
-# their mean. With only 20 peaks, this estimate of $\theta$ can come out too large. We know that
-# $\theta \le \lambda/M$, so we cap it at the smallest $\lambda/M$ among the orbits with $M > 0$.
-# (The code does this by keeping $1/\theta$ at or above the largest $M/\lambda$.)
+# their mean. With only 20 peaks, this estimate of $\theta$ can come out too large. The argument for
+# $\theta \le \lambda/M$ holds for every orbit with $M > 0$, and not just the worst. So we cap
+# $\theta$ at the smallest of these ratios. (The code does this by keeping $1/\theta$ at or above
+# the largest $M/\lambda$.)
 #
 # In the stable regime every orbit damps the error, so even a very long visit lifts it only to a
 # fixed multiple of $\delta$. The power law then fails for high climbs. Our method ignores this, and

@@ -111,9 +111,9 @@ plt.show()
 # $$\dot V = -(\omega_1 + \omega_2)\,V - \omega_2 U + \omega_2\,G\,L, \qquad \dot U = \omega_1 V .$$
 #
 # The second variable, $U$, builds up until it cancels any steady part of $GL$. With no input, the
-# solutions fade as $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$. Each filter is given its own node's
-# signal $h$. For the sender that is all, so $L = h$. The receiver adds $\gamma$ times the miss to
-# its own $h$, as in [chapter 1](01_model.ipynb):
+# solutions fade as $e^{-\omega_1 t}$ and $e^{-\omega_2 t}$. The sender's filter is fed only the
+# sender's own signal, so $L = h$. The receiver's filter is fed its own $h$ plus $\gamma$ times the
+# miss, as in [chapter 1](01_model.ipynb):
 #
 # $$L = h + \gamma\,(\sigma r - h), \qquad \sigma = p/q, \qquad \dot p = rh - \nu p, \qquad \dot q = r^2 - \nu q .$$
 #
@@ -290,9 +290,10 @@ controls.explore(
 # %% [markdown]
 # ## What a delay changes in the theory
 #
-# To predict where the loops synchronize, we linearise as in [chapter 2](02_linearisation.ipynb). Let
-# $\delta V$ be the error in the receiver's voltage, and $\ell$ the share by which its gain is too
-# low. The slope of the modulator's curve is $-\cos 2V$, so the error in the signal, and the miss, are
+# To predict where the loops synchronize, we linearise as in [chapter 2](02_linearisation.ipynb).
+# Let the link have the strength 1, and let $V$ and $h$ now be the sender's. The receiver has the
+# voltage $V + \delta V$, the signal $h + \delta h$ and the gain $1 - \ell$. The slope of the
+# modulator's curve is $-\cos 2V$, so the error in the signal, and the miss, are
 #
 # $$\delta h(t) = -\cos\!\big(2V(t - t_d)\big)\;\delta V(t - t_d), \qquad \text{miss} = -\delta h - h\ell .$$
 #
@@ -441,10 +442,11 @@ def loop_tick(state, r, gamma, nu):
 # We could linearise this too, but there is a way that needs no derivation. Start a receiver a tiny
 # gap away from the sender, advance both by one tick, and note the factor by which the gap has
 # grown. Then move the receiver back along the line between them, to the original gap, and repeat.
-# The mean logarithm of the factors is $M$ per tick. To subtract the two states, the sender needs a
-# $p$ and a $q$ too. We feed it its own signal, so its $p$ and $q$ are those of a receiver in
-# perfect step. Its $\gamma$ is 0, so they do not change its motion. The function below does this
-# for any map whose state is an array with the signal $h$ in `state[0]`.
+# The mean logarithm of the factors is $M$ per tick. We measure the gap by subtracting one state
+# array from the other, so we give the sender a $p$ and a $q$ too. We feed it its own signal, so its
+# $p$ and $q$ are those of a receiver in perfect step. Its $\gamma$ is 0, so they do not change its
+# motion. The function below does this for any map whose state is an array with the signal $h$ in
+# `state[0]`.
 
 
 # %%
@@ -699,13 +701,14 @@ plots.table(
 )
 
 # %% [markdown]
-# For sizes from 0.03 to 0.5, in the table's first row, the slope is close to the prediction. Below
-# about 0.015 and above about 1.1 the dots leave the dotted line, which spoils the other two fits.
-# The smallest peaks are the everyday jitter of the noise, and have nothing to do with the origin.
-# The largest peaks, in the grey strip on the right, lie far *above* the dotted line. These are the
-# bursts in which the two nodes go to opposite lobes. An error cannot outgrow the attractor, so all
-# the bursts that would have been larger pile up there. Cavalcante and colleagues, who studied the
-# extreme events of this circuit, call such outliers *dragon kings*.
+# For sizes from 0.03 to 0.5, in the table's first row, the slope is close to the prediction. The
+# dotted line extends that fit. Below about 0.015 and above about 1.1, the dots rise above it. Each
+# of the other two fits includes one of these stretches, so its slope is off. The smallest peaks are
+# the everyday jitter of the noise, and have nothing to do with the origin. The largest peaks, in
+# the grey strip on the right, lie far *above* the dotted line. These are the bursts in which the
+# two nodes go to opposite lobes. An error cannot outgrow the attractor, so all the bursts that
+# would have been larger pile up there. Cavalcante and colleagues, who studied the extreme events of
+# this circuit, call such outliers *dragon kings*.
 #
 # The three slopes differ by much more than their standard errors, because a standard error is valid
 # only if one power law holds over the whole range of the fit. Whenever you quote a slope, give the
@@ -821,8 +824,8 @@ plots.table(["gain", "bursts per 1,000 time units", "share of the long run with 
 # ## Exercises
 #
 # **1. Predict.** Double the loop's delay, with a fixed gain. What happens to $M$ at $\gamma = 0$,
-# which measures the loop's own chaos? Does the synchronizing range move? The delay is set by the
-# length of the history that you pass.
+# which measures the loop's own chaos? Does the synchronizing range move? Give `run_loop` a history
+# that is twice as long, and give `loop_exponent` the new signal, its slope and `2 * lag`.
 
 # %% tags=["solution"]
 # Solution
