@@ -79,7 +79,8 @@ def test_no_public_function_compiles_for_new_values_of_any_type():
     assert not compiles(lambda: work(ROSSLER.replace(a=0.19, c=np.int64(8)), 2, np.float32(0.25)))
 
 
-def test_new_equations_are_compiled():
+def test_new_equations_are_compiled(tmp_path, monkeypatch):
+    monkeypatch.setenv("ADAPTSYNC_CACHE", str(tmp_path))  # an earlier test run has cached them
     new = ah.Oscillator(lambda x, y: (y, -x - 0.123 * x**5), start=(1, 0))
     assert compiles(lambda: ah.trajectory(new, 1.0))
 
