@@ -276,14 +276,12 @@ def in_words(ranges):
     )
 
 
+verdict = [f"At {law_at.describe(nu)}, a pair of these oscillators {found.verdict}."]
 if found.typical:
     where = f"for γ {in_words(found.high_quality)}" if found.high_quality else "for no γ"
-    verdict = [
-        f"At {law_at.describe(nu)}, a pair synchronizes for γ {in_words(found.typical)}.",
-        f"Judged by {len(found.orbits)} orbits, it is stable {where}.",
-    ]
+    verdict.append(f"It synchronizes for γ {in_words(found.typical)}.")
+    verdict.append(f"Judged by {len(found.orbits)} orbits, it is stable {where}.")
 else:
-    verdict = [f"At {law_at.describe(nu)}, a pair of these oscillators {found.verdict}."]
     verdict.append(found.reason)
     verdict.append("A larger xi_max, or another output or drive, may also help.")
 if found.gamma:

@@ -224,12 +224,14 @@ check(
 # long as that. After a spurt the error usually falls. Copies made then would still be alike, so
 # they would all fall together. We therefore make the copies just *before* a spurt. Their errors
 # rise together while their kicks grow. By the end of the spurt their senders are on different
-# paths, so each copy has its own chance of another. To find out which walkers are about to climb,
-# we run each one ahead on trial, for about as long as a kick takes to grow. The height that its
-# error reaches gives the walker's *forecast rung*. We then discard the trial. We split and thin as
-# on the ladder, but by forecast rung instead of present rung. A walker that is about to climb has
-# few companions on its forecast rung, so it is copied many times before it climbs. A poor forecast
-# wastes work, but the weights keep the answer right.
+# paths, so each copy has its own chance of another.
+#
+# To find out which walkers are about to climb, we run each one ahead on trial, for about as long as
+# a kick takes to grow. The height that its error reaches gives the walker's *forecast rung*. We
+# then discard the trial. We split and thin as on the ladder, but by forecast rung instead of
+# present rung. A walker that is about to climb has few companions on its forecast rung, so it is
+# copied many times before it climbs. A poor forecast wastes work, but the weights keep the answer
+# right.
 #
 # With these changes, we call the weighted ensemble the **sampler**. You can read it in
 # [`rare_events.py`](../adaptsync_helpers/rare_events.py). The function `ah.burst_rate` counts

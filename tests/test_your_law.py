@@ -27,7 +27,8 @@ def test_only_the_rows_with_no_master_equation_are_left_blank(capsys):
     values, M = run("11", law=LEAKY_IF_QUICK)["yours"]
     assert (np.isnan(M).all(axis=(0, 2)) == (values > 3)).all()
     assert np.isfinite(M[:, values < 3]).all()
-    assert f"left blank at {(values > 3).sum()} of 24 values of ν" in capsys.readouterr().out
+    blank = f"left blank at {(values > 3).sum()} of {len(values)} values of ν"
+    assert blank in capsys.readouterr().out
 
 
 @pytest.mark.slow
