@@ -94,9 +94,8 @@ net = usable(net)
 
 # %%
 def spread(network):
-    alpha = (
-        network.outer_eigenvalues.real
-    )  # the transverse α, or just the extreme ones if N is huge
+    # These are the transverse α. For a huge network, only the extreme ones are listed.
+    alpha = network.outer_eigenvalues.real
     return (1 - alpha.min()) / (1 - alpha.max())
 
 
@@ -272,10 +271,14 @@ def draw_modes(ax, xi, limits, typical, worst):
     plots.regime_bands(ax, typical, worst)
 
 
-xi_per_gamma = 1 - net.outer_eigenvalues.real
-# In a range with no upper end, the recommended γ can be so large that each run takes many steps.
-is_bounded = bool(found.typical) and found.typical[-1][1] < np.inf
-usual_gamma = found.gamma if is_bounded else centred(xi_per_gamma, xi_typical)
+def gamma_to_simulate(network, verdict):
+    """The recommended γ, unless the range has no upper end: so large a γ would make runs slow."""
+    if verdict.typical and verdict.typical[-1][1] < np.inf:
+        return verdict.gamma
+    return centred(1 - network.outer_eigenvalues.real, xi_typical)
+
+
+xi_per_gamma, usual_gamma = 1 - net.outer_eigenvalues.real, gamma_to_simulate(net, found)
 
 
 def draw(fig, gamma):
@@ -389,9 +392,7 @@ def attractor_states(length):
 
 extent = ah.attractor(osc).extent
 noise = {osc.states[j]: 4e-5 * extent[j] * edits.tempo**0.5 for j in osc.own}
-mended_gamma = centred(1 - mended.outer_eigenvalues.real, xi_typical)
-if after.typical and after.typical[-1][1] < np.inf:
-    mended_gamma = after.gamma
+mended_gamma = gamma_to_simulate(mended, after)
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8, 2.8))
 cases, peaks = [("As given", net, usual_gamma), ("With the new links", mended, mended_gamma)], []
 for ax, (name, network, gamma) in zip(axes, cases, strict=True):

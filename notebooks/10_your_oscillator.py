@@ -104,7 +104,7 @@ path = ah.trajectory(osc, 600 * motion.cycle, seed)
 shown = list({orbit.label: orbit for orbit in orbits}.values())[:3]  # mirror images share a label
 fig, axes = plt.subplots(1, len(shown), sharey=True, figsize=(8, 2.9), squeeze=False)
 for ax, orbit in zip(axes[0], shown, strict=True):
-    plots.portrait(ax, osc, path.x[: len(path.x) // 2], color="0.8", linewidth=0.2)
+    plots.portrait(ax, osc, path.x, color="0.8", linewidth=0.15)
     alike = [other for other in orbits if other.label == orbit.label]
     for other, colour in zip(alike, ("k", "C6"), strict=False):
         style = {"color": colour, "linewidth": 1.3, "marker": "o" if other.x.ndim == 1 else ""}
